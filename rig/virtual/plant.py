@@ -35,6 +35,7 @@ class Plant:
         self.length: Metre = cable.length or _USUAL_LENGTH
         self.time: Second = 0.0
         self.current: Ampere = 0.0
+        self.clamp_resistance = self.truth.clamp_resistance  # Ω, left and right; may be changed during a run
         self._section = CrossSection(cable, self.truth)
         self._room_phases = np.random.default_rng(seed).uniform(0, 2 * math.pi, 2).tolist()
         self._lay_out()
@@ -108,6 +109,8 @@ class Plant:
         heat = dsbmv(self._rings, -1.0, self._conduction, state, lower=1)
         heat += self._to_room * (self.room - state)
         heat[self._core] += square * self._core_lengths * self._section.resistance(state[self._core])
+        heat[1] += square * self.clamp_resistance[0]
+        heat[-2] += square * self.clamp_resistance[1]
         heat[0] += left * self.truth.heater_power
         heat[-1] += right * self.truth.heater_power
         state += dpbtrs(self._factor, heat, lower=1)[0]

@@ -33,6 +33,7 @@ class Truth:
     source_lag: Second = 2.0
     room: Celsius = 23.0
     room_swing: Kelvin = 0.3
+    clamp_resistance: tuple[float, float] = (0.0, 0.0)  # Ω of the contact at the left and the right clamp
 
     @classmethod
     def typical(cls, cable: Cable) -> "Truth":

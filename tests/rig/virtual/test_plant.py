@@ -94,6 +94,18 @@ def test_heat_from_the_ends_dies_away_as_in_a_fin():
     )
 
 
+def test_a_clamps_contact_loss_leaves_by_its_lead(cable):
+    """With a lead that takes nearly all the heat, the clamp stands I²R/G above the room, and the end follows it."""
+    plant = plant_of(cable, lead_conductance=(50.0, 50.0), resistance_factor=0.0, clamp_resistance=(0.0, 1e-3))
+    plant.step(3e4, 1000)
+    (left, right), clamp = plant.ends, 1000**2 * 1e-3 / 50
+    assert left == pytest.approx(ROOM, abs=0.01)
+    assert 0.6 * clamp < right - ROOM < clamp
+    plant.clamp_resistance = (2e-3, 0.0)
+    plant.step(6e4, 1000)
+    assert plant.ends == pytest.approx((ROOM + 2 * (right - ROOM), ROOM), abs=0.3)
+
+
 def test_the_source_lags_but_its_contactor_does_not(cable):
     plant = plant_of(cable, source_lag=2.0)
     plant.step(3, 1000)
