@@ -14,7 +14,7 @@ from benchmarks.support.sensor_faults import FAULTS, into_hold, only, with_fault
 from cable.places import SENSORS
 from inversion import screen
 from procedures import analyse
-from procedures.rating import Rater
+from procedures.rating.rater import Rater
 from ratings import Duty
 
 STEPS = ((5400, 0.8), (3600, 1.3), (1800, 0.0), (7200, 1.0), (3600, 0.5))

@@ -9,7 +9,7 @@ import tracemalloc
 
 from benchmarks.support.heat_run_simulator import SAMPLES, Instruments, Procedure, TrueCable, logged, true_run
 from procedures import AnalysisSettings, analyse
-from procedures.rating import rating_tables
+from procedures.rating.rater import rating_tables
 
 SAMPLE = SAMPLES["110kv-800"]
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from procedures.analysis import analyse_import
-from procedures.figures import drawing, save_figure
+from procedures.analysis.analyse_log import analyse_import
+from procedures.display.figures import drawing, save_figure
 from procedures.files import read_sample
 from procedures.logs import read_log
 from procedures.report.charts import plot_current, plot_temperatures

@@ -10,7 +10,7 @@ import numpy as np
 import xlsxwriter
 
 from inversion.log import Log
-from procedures.analysis import analyse_import
+from procedures.analysis.analyse_log import analyse_import
 from procedures.files import read_sample
 from procedures.logs import read_log
 from procedures.report import render_report, render_workbook

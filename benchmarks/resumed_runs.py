@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from cable.units import Array
-from procedures.analysis import analyse_run
+from procedures.analysis.analyse_log import analyse_run
 from procedures.run import DEMO_SAMPLE, Particulars, Simulation, TestSettings, resume_test, run_test
 
 # When it trips and for how long it is left, in seconds. The hold lasts from 4600 to 19000 s.

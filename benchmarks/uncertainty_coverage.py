@@ -16,7 +16,7 @@ import numpy as np
 from benchmarks.support.heat_run_simulator import SAMPLES, Instruments, Procedure, TrueCable, logged, true_run
 from inversion import Budget
 from procedures import analyse
-from procedures.rating import Rater
+from procedures.rating.rater import Rater
 from ratings import Duty
 
 FIGURES = ("insulation", "buffer", "oversheath", "ampacity", "time, surface held", "time, in air")

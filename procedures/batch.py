@@ -10,14 +10,14 @@ from pathlib import Path
 
 from cable.errors import InputError
 from cable.words import Language
-from procedures.analysis import Analysis, analyse_import, analyse_run
-from procedures.analysis_settings import AnalysisSettings
+from procedures.analysis.analyse_log import Analysis, analyse_import, analyse_run
+from procedures.analysis.settings import AnalysisSettings
 from procedures.files import read_sample
 from procedures.logs import ReadOptions, Table, read_log, read_table
-from procedures.logs.recognition import current_columns
+from procedures.logs.channels.by_name import current_columns
 from procedures.publish import REPORT_NAME, details_in, fresh_folder, publish, require_unused
 from procedures.report import ReportDetails
-from procedures.results import RESULTS_NAME, Results
+from procedures.results.schema import RESULTS_NAME, Results
 from procedures.run import is_run, status
 
 _LONGEST_JOIN_S = 600.0

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from cable.errors import InputError
 from cable.words import Language, Text
-from procedures.analysis import Analysis, analyse_run
+from procedures.analysis.analyse_log import Analysis, analyse_run
 from procedures.files import write_file
 from procedures.report import DETAILS_NAME, ReportDetails, read_details, render_report, render_workbook
-from procedures.results import RESULTS_NAME, Results
+from procedures.results.schema import RESULTS_NAME, Results
 
 REPORT_NAME = "report.pdf"
 WORKBOOK_NAME = "results.xlsx"

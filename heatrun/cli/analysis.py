@@ -15,7 +15,7 @@ from procedures.logs.options import ReadOptions
 
 if TYPE_CHECKING:
     from procedures.batch import Job
-    from procedures.results import Results
+    from procedures.results.schema import Results
 
 app = typer.Typer()
 
@@ -52,7 +52,7 @@ def analyse(
     options: ReadOptions,
 ) -> None:
     """Turn a run or a log into thermal parameters, ratings and a report."""
-    from procedures.analysis_settings import AnalysisSettings
+    from procedures.analysis.settings import AnalysisSettings
     from procedures.batch import Job, plan_jobs, run_job
     from procedures.files import read_settings
     from procedures.report import read_details
@@ -88,9 +88,9 @@ def _published(job: "Job") -> Text:
 
 def _analyse_many(jobs: "list[Job]", as_json: bool, language: Language) -> None:
     from cable.places import LAYER_NAMES
+    from procedures.analysis.printout import results_summary
     from procedures.batch import run_jobs
-    from procedures.figure_text import show
-    from procedures.result_summary import results_summary
+    from procedures.results.estimates import show
 
     entries: list[dict[str, object]] = []
     rows = []
@@ -120,7 +120,7 @@ def _analyse_many(jobs: "list[Job]", as_json: bool, language: Language) -> None:
 
 def print_results(results: "Results", as_json: bool, language: Language = "en") -> None:
     """What `analyse`, `demo`, `run` and `resume` print at the end."""
-    from procedures.result_summary import results_summary, unsafe_count
+    from procedures.analysis.printout import results_summary, unsafe_count
 
     summary = results_summary(results)
     if as_json:
@@ -149,10 +149,10 @@ def compare(
     as_json: JsonFlag = False,
 ) -> None:
     """Show how samples differ from a reference. Ratings are at a surface of 45 °C unless set."""
-    from procedures import compare as comparing
-    from procedures.figures import save_figure
-    from procedures.result_summary import comparison_summary
-    from procedures.results import read_results
+    from procedures.analysis import comparison as comparing
+    from procedures.analysis.printout import comparison_summary
+    from procedures.display.figures import save_figure
+    from procedures.results.schema import read_results
     from ratings.duty import Duty
 
     duty = Duty(45.0 if surface_c is None and ambient_c is None else surface_c, ambient_c, not de_energised, limit_c)

@@ -42,7 +42,7 @@ def track(
 ) -> None:
     """Temperature, margins, alarms and the N−1 check over a file of weather and load."""
     from procedures.bare import track_line
-    from procedures.figures import save_figure
+    from procedures.display.figures import save_figure
     from procedures.files import write_file
 
     must_be_new(rows)

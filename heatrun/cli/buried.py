@@ -183,7 +183,7 @@ def track(
 ) -> None:
     """The conductors' temperatures under a history of loads."""
     from procedures.buried import Conditions, track_group
-    from procedures.figures import save_figure
+    from procedures.display.figures import save_figure
     from procedures.files import write_file
 
     conditions = _asked(Conditions, currents, ambient_c=ambient_c, limit_c=limit_c)

@@ -38,7 +38,7 @@ def import_log(
 ) -> None:
     """Read a logger's export, show its channels, and propose a map for numbered ones."""
     from procedures import logs
-    from procedures.figures import save_figure
+    from procedures.display.figures import save_figure
 
     _check_outputs([*files, channels, current_file], out, map_file, figure, replace)
     given = logs.read_map(channels) if channels else None
@@ -96,7 +96,7 @@ def _offer(
 ) -> tuple[Path | None, Path | None]:
     """Write whichever of a proposal's two files has no name yet. A map that the user has edited is kept."""
     from procedures import logs
-    from procedures.figures import save_figure
+    from procedures.display.figures import save_figure
 
     try:
         if map_file is None:
@@ -114,7 +114,7 @@ def _offer(
 
 
 def _answer(table: "Table", channels: "ChannelMap") -> dict[str, object]:
-    from procedures.logs.timebase import usual_step
+    from procedures.logs.time.timebase import usual_step
 
     return {
         "rows": len(table.time),

@@ -10,13 +10,13 @@ from cable.words import Language
 from heatrun.cli.log_options import reads_tables
 from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption, out, print_json, warn
 from heatrun.cli.summary import print_summary
+from procedures.display.summary import Summary
 from procedures.logs.options import ReadOptions
-from procedures.summary import Summary
 from ratings.duty import Duty
 
 if TYPE_CHECKING:
-    from procedures.rating import Rater
-    from procedures.results import Rating
+    from procedures.rating.rater import Rater
+    from procedures.results.schema import Rating
 
 app = typer.Typer()
 
@@ -30,8 +30,8 @@ OtherOption = Annotated[Path | None, typer.Option("--sample", help="Rate this si
 
 def _rater(results: Path, duty: Duty, other: Path | None) -> "Rater":
     from procedures.files import read_sample
-    from procedures.rating import Rater
-    from procedures.results import read_results
+    from procedures.rating.rater import Rater
+    from procedures.results.schema import read_results
 
     found, sample = read_results(results), read_sample(other) if other else None
     try:
@@ -84,7 +84,7 @@ def emergency(
 
 
 def _print_rating(rating: "Rating", as_json: bool, language: Language) -> None:
-    from procedures.rating_summary import rating_summary
+    from procedures.rating.printout import rating_summary
 
     summary = rating_summary(rating)
     _print_answer(summary, as_json, language)
@@ -126,10 +126,10 @@ def profile(
     options: ReadOptions,
 ) -> None:
     """The conductor's temperature under a load profile."""
-    from procedures.figures import save_figure
+    from procedures.display.figures import save_figure
     from procedures.files import write_file
-    from procedures.load_profile import follow_load, read_profile, response_csv, response_figure
-    from procedures.rating_summary import profile_summary
+    from procedures.rating.load_profile import follow_load, read_profile, response_csv, response_figure
+    from procedures.rating.printout import profile_summary
 
     if table and table.exists() and (not replace or (load.exists() and table.samefile(load))):
         raise InputError("exists already", "Choose another name; --replace replaces any file but the profile", table)

@@ -25,7 +25,7 @@ def resistance(
     options: ReadOptions,
 ) -> None:
     """Measure the a.c. resistance from sampled waveforms."""
-    from procedures.waveforms import measure_resistance
+    from procedures.analysis.ac_resistance import measure_resistance
 
     found = measure_resistance(
         file, tap_spacing_m, voltage_column=voltage_column, current_column=current_column, options=options

@@ -31,7 +31,7 @@ def check(
     from heatrun.cli.summary import print_summary
     from procedures.files import read_settings
     from procedures.run.signals import Signals
-    from procedures.wiring import LIVE_WARNING, check_wiring
+    from procedures.run.wiring import LIVE_WARNING, check_wiring
     from rig.rig_file import RigFile
 
     rig_file = read_settings(rig, RigFile)
@@ -76,7 +76,7 @@ def virtual_rig(
     with signals.caught(), ExitStack() as stack:
         from procedures import run
         from procedures.files import read_sample
-        from procedures.virtual_rig import offer
+        from procedures.run.virtual_rig import offer
         from rig.virtual.bench import VirtualRig
         from rig.virtual.faults import Fault
 

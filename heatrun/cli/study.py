@@ -10,7 +10,7 @@ from cable.words import Language
 from heatrun.cli.summary import print_summary
 
 if TYPE_CHECKING:
-    from procedures.study import Study
+    from procedures.display.study import Study
 
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case; start from one of the examples.")]
 
@@ -22,7 +22,7 @@ def must_be_new(path: Path | None) -> None:
 
 
 def show_study(study: "Study", figure: Path | None, language: Language, as_json: bool) -> None:
-    from procedures.figures import save_figure
+    from procedures.display.figures import save_figure
 
     if figure:
         save_figure(study.figure(language), figure)

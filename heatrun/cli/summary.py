@@ -2,7 +2,7 @@
 
 from cable.words import Language, say
 from heatrun.cli.output import print_json, print_table, warn
-from procedures.summary import Summary
+from procedures.display.summary import Summary
 
 
 def print_summary(summary: Summary, as_json: bool, language: Language = "en") -> None:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from cable.words import Text
 from heatrun.console.visit import current_visit
 from heatrun.console.widgets import Toned, box, card, folded, heading, muted, notice, picture, table
+from procedures.display.summary import Summary, Table
 from procedures.report import blocks
-from procedures.summary import Summary, Table
 
 
 def toned(rows: Iterable[Sequence[blocks.Cell]]) -> list[list[Toned]]:

@@ -5,7 +5,7 @@ import math
 from cable.construction import Cable
 from cable.places import LAYER_NAMES, PLACE_NAMES, Layer, Place
 from cable.words import Language, Text
-from procedures.figures import PLACE_COLOURS
+from procedures.display.figures import PLACE_COLOURS
 
 _CENTRE, _RADIUS, _KEY_X = 112.0, 100.0, 244.0  # in the drawing's own units
 _FILLS = {"copper": "#d9a06b", "aluminium": "#c5ccd3", "insulation": "#f4f0e4", "buffer": "#d5dfe4"}

@@ -17,8 +17,8 @@ from heatrun.console.answers import show_summary
 from heatrun.console.form import Form, as_data
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import Words, box, button, card, field, heading, mark, muted
-from procedures.results import Results
-from procedures.study import Study
+from procedures.display.study import Study
+from procedures.results.schema import Results
 
 _EXAMPLE = Text(
     "The form starts with an example. A field left empty takes the value shown in grey, or a usual one.",

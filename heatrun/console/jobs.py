@@ -15,18 +15,18 @@ from cable.sample import Sample
 from cable.units import Ampere, Second
 from cable.words import Language, Text
 from procedures import logs
-from procedures.figures import render
+from procedures.display.figures import render
+from procedures.display.study import Study
+from procedures.display.summary import Summary
 from procedures.files import write_file
-from procedures.results import RESULTS_NAME, Rating, Results, read_results
+from procedures.results.schema import RESULTS_NAME, Rating, Results, read_results
 from procedures.run import is_run, read_run
 from procedures.run.folder import LOG_NAME
-from procedures.study import Study
-from procedures.summary import Summary
 from ratings.duty import Duty
 
 if TYPE_CHECKING:  # the console's own process is spared these
-    from procedures.analysis import Analysis
-    from procedures.compare import Comparison
+    from procedures.analysis.analyse_log import Analysis
+    from procedures.analysis.comparison import Comparison
 
 SAMPLE_NAME, CHANNELS_NAME, RAW_FOLDER = "sample.toml", "channels.toml", "raw"
 
@@ -81,7 +81,7 @@ def analyse_upload(
     upload: Upload, channels: logs.ChannelMap, sample: Sample, simulated: bool, folder: Path, language: Language
 ) -> None:
     """Fill a new folder with the results, the report, and all that they were made from."""
-    from procedures.analysis import analyse_import
+    from procedures.analysis.analyse_log import analyse_import
     from procedures.publish import details_in, publish
 
     imported = logs.make_log(upload.table(), channels)
@@ -98,7 +98,7 @@ def analyse_upload(
 
 
 def results_so_far(folder: Path) -> Results:
-    from procedures.analysis import analyse_run
+    from procedures.analysis.analyse_log import analyse_run
 
     return analyse_run(folder, with_ratings=False).results
 
@@ -110,7 +110,7 @@ def has_log(folder: Path) -> bool:
 @lru_cache(maxsize=1)  # each of the report's figures is asked for by itself
 def _as_published(folder: Path, written_ns: int) -> "Analysis":
     """The stored results, figure for figure, with the curves that their file does not hold."""
-    from procedures.analysis import analyse
+    from procedures.analysis.analyse_log import analyse
 
     results = read_results(folder)
     log = read_run(folder).log if is_run(folder) else logs.read_log(folder / LOG_NAME).log
@@ -149,7 +149,7 @@ def write_report(folder: Path, language: Language) -> None:
 
 
 def what_if(results: Results, duty: Duty, preload: Ampere, current: Ampere, duration: Second) -> list[Rating]:
-    from procedures.rating import Rater
+    from procedures.rating.rater import Rater
 
     rater = Rater(results, duty)
     emergencies = [*rater.emergency_times([(preload, current)]), *rater.emergency_currents([(preload, duration)])]
@@ -159,7 +159,7 @@ def what_if(results: Results, duty: Duty, preload: Ampere, current: Ampere, dura
 def comparison(
     reference: Results, others: Sequence[Results], names: Sequence[str], duty: Duty, language: Language
 ) -> "tuple[Comparison, bytes]":
-    from procedures.compare import compare, comparison_figure
+    from procedures.analysis.comparison import compare, comparison_figure
 
     found = compare(reference, others, duty, names)
     return found, render(comparison_figure(found, language))

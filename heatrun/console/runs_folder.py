@@ -15,7 +15,7 @@ from threading import Lock
 from cable.errors import InputError
 from cable.words import Text
 from procedures.report import DETAILS_NAME, ReportDetails, read_details
-from procedures.results import RESULTS_NAME, Results, read_results
+from procedures.results.schema import RESULTS_NAME, Results, read_results
 from procedures.run import RECORD_NAME, Status, is_run, status
 from procedures.run.folder import LOG_NAME
 

@@ -12,7 +12,7 @@ from heatrun.console.cross_section import cross_section
 from heatrun.console.form import Form, as_data
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import Words, box, card, confirm, heading, muted, notice
-from procedures.catalogue import TYPICAL_CABLES
+from procedures.typical_cables import TYPICAL_CABLES
 
 _MEASURE = Text(
     "The catalogue is a start. Enter the diameters that you measured on the sample.",

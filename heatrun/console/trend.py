@@ -10,7 +10,7 @@ from cable.places import PLACE_NAMES, Place
 from cable.words import Text
 from heatrun.console.visit import tr
 from heatrun.console.widgets import card
-from procedures.figures import PLACE_COLOURS
+from procedures.display.figures import PLACE_COLOURS
 from procedures.run import history
 from rig.control.interlocks import LEAST_CURRENT
 from rig.control.settings import END_DIFFERENCE_LIMIT

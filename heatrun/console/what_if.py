@@ -13,9 +13,9 @@ from heatrun.console.answers import show_block
 from heatrun.console.form import Form
 from heatrun.console.visit import Visit
 from heatrun.console.widgets import box, card, mark, muted
-from procedures.rating import MOST_AMPERES
+from procedures.rating.rater import MOST_AMPERES
 from procedures.report import blocks, ratings, terms
-from procedures.results import Rating, Results
+from procedures.results.schema import Rating, Results
 from ratings.duty import COLDEST, HOTTEST, Duty
 
 RATE = Text("Calculate", "计算")

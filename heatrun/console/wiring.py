@@ -26,7 +26,7 @@ from heatrun.console.widgets import (
     table,
 )
 from heatrun.console.workers import patiently
-from procedures.wiring import LIVE_WARNING, WiringReport, check_wiring
+from procedures.run.wiring import LIVE_WARNING, WiringReport, check_wiring
 
 _TONES: dict[str, Tone] = {"pass": "good", "warning": "warn", "fail": "bad"}
 

@@ -9,7 +9,7 @@ from procedures.bare.line_case import LineCase
 from procedures.bare.line_rating import rate_line
 from procedures.bare.line_tracking import TrackedLine, track_line
 from procedures.bare.starting import starting_case
-from procedures.study import Study
+from procedures.display.study import Study
 
 __all__ = [
     "LABELS",

@@ -8,8 +8,8 @@ from cable.words import Text
 from procedures.bare import figures
 from procedures.bare.busbar_case import AmpacityTable, BusbarCase, ShortCircuitTable
 from procedures.bare.busbar_force import check_force
-from procedures.study import Panel, Sheet, Study, idle, opened, stacked, titled
-from procedures.summary import quantity
+from procedures.display.study import Panel, Sheet, Study, idle, opened, stacked, titled
+from procedures.display.summary import quantity
 from ratings.bare import (
     ALUMINIUM_CHART,
     Bars,

@@ -7,8 +7,8 @@ from cable.errors import InputError
 from cable.words import Text
 from procedures.bare import figures
 from procedures.bare.busbar_case import BusbarCase, ForceTable
-from procedures.study import Panel, Sheet, titled
-from procedures.summary import quantity
+from procedures.display.study import Panel, Sheet, titled
+from procedures.display.summary import quantity
 from ratings.bare import (
     Bars,
     dynamic_factor,

@@ -9,8 +9,8 @@ import numpy as np
 
 from cable.units import Array
 from cable.words import Language, Text
-from procedures.figures import COLOURS, drawing
-from procedures.study import finish, stacked
+from procedures.display.figures import COLOURS, drawing
+from procedures.display.study import finish, stacked
 from ratings.bare import Diagnosis, HeatingCurve, JointedConductor, Line, Track, WarmUp, Weather, dynamic_factor, rating
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from cable.errors import InputError
 from cable.words import Text
 from procedures.bare import figures
 from procedures.bare.joint_case import ConductorTable, InfraredTable, JointCase, JointTable
-from procedures.study import Sheet, Study, idle, opened, titled
-from procedures.summary import Table, quantity
+from procedures.display.study import Sheet, Study, idle, opened, titled
+from procedures.display.summary import Table, quantity
 from ratings.bare import Diagnosis, JointedConductor, Uncertain, diagnose
 
 LINEAR_UP_TO = 150.0  # °C

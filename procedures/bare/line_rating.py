@@ -9,8 +9,8 @@ import numpy as np
 from cable.words import Text
 from procedures.bare import figures
 from procedures.bare.line_case import LineCase
-from procedures.study import Sheet, Study, idle, opened, titled
-from procedures.summary import quantity
+from procedures.display.study import Sheet, Study, idle, opened, titled
+from procedures.display.summary import quantity
 from ratings.bare import (
     HeatBalance,
     Line,

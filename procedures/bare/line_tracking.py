@@ -17,9 +17,9 @@ from procedures.bare import figures
 from procedures.bare.line_case import LineCase
 from procedures.bare.line_rating import ALARM, HOTTEST, LIMIT, SHED, STATIC_RATING, STRONG_WIND, TOO_HOT, TRIP
 from procedures.bare.line_record import read_record
+from procedures.display.study import Sheet, Study, opened, titled
+from procedures.display.summary import quantity
 from procedures.logs.options import ReadOptions
-from procedures.study import Sheet, Study, opened, titled
-from procedures.summary import quantity
 from ratings.bare import Track, Transfer, beyond_correlations, rating, track
 
 if TYPE_CHECKING:

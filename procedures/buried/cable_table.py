@@ -13,9 +13,9 @@ from cable.sample import ConductorTable, Diameter, InsulationTable, OversheathTa
 from cable.settings import Settings, parse_settings
 from cable.words import Text
 from procedures.buried.coverage import BEYOND_GROUPS, Covered, idle, not_covered
-from procedures.result_warnings import doubts_on
-from procedures.results import Results, read_results
-from procedures.study import missing
+from procedures.display.study import missing
+from procedures.results.schema import Results, read_results
+from procedures.results.warnings import doubts_on
 from ratings.buried import Makeup, measured_makeup, nominal_makeup
 from ratings.buried.makeup import SCREEN_RESISTIVITY, THREE_CORE_ENVELOPE, Part
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from cable.units import Ampere, Array, Celsius, Second
 from cable.words import Language, Text
 from procedures.buried.words import CABLE, LIMIT
-from procedures.figures import COLOURS
-from procedures.study import finish
+from procedures.display.figures import COLOURS
+from procedures.display.study import finish
 from ratings.buried import Air, Cycle, Field, Installation, Layout, Loads, State, Steady
 
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ from procedures.buried.cable_table import CONTINUOUS_LIMITS, CableTypeTable, mea
 from procedures.buried.coverage import idle, within
 from procedures.buried.group_case import GroupCase
 from procedures.buried.uncertainty import Variants
-from procedures.results import Results
-from procedures.study import opened
+from procedures.display.study import opened
+from procedures.results.schema import Results
 from ratings.buried import Group, Ladder, Layout, Reduction, layout_losses, reduce_field
 from ratings.buried.field import Progress
 from ratings.buried.reduction import nudged

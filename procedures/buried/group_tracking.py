@@ -18,9 +18,9 @@ from procedures.buried.load_history import read_history
 from procedures.buried.questions import Conditions, start_of
 from procedures.buried.stored import SavedState
 from procedures.buried.uncertainty import Uncertain
+from procedures.display.study import Study, stacked, titled
+from procedures.display.summary import Summary, Table
 from procedures.logs import ReadOptions, read_table, rows_csv
-from procedures.study import Study, stacked, titled
-from procedures.summary import Summary, Table
 from ratings.buried import Group, History, Loads, ThermalRunawayError, follow
 from ratings.buried.field import Progress
 from ratings.buried.group import LOWER_THEM, RUNAWAY, steps_by_row

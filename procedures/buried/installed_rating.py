@@ -15,9 +15,9 @@ from procedures.buried.coverage import idle, within
 from procedures.buried.installed_case import CycleTable, EmergencyTable, InstalledCase, ShortCircuitTable
 from procedures.buried.installed_working import working
 from procedures.buried.uncertainty import Uncertain, Variants
-from procedures.results import Results
-from procedures.study import Panel, Study, missing, opened, stacked, titled
-from procedures.summary import Summary, Table, quantity
+from procedures.display.study import Panel, Study, missing, opened, stacked, titled
+from procedures.display.summary import Summary, Table, quantity
+from procedures.results.schema import Results
 from ratings.buried import (
     Air,
     Emergency,

@@ -9,7 +9,7 @@ from cable.resistance import skin_effect
 from cable.sheath_loss import Position
 from cable.units import Array
 from cable.words import Text
-from procedures.summary import Table
+from procedures.display.summary import Table
 from ratings.buried import Air, Formation, Installation, Steady
 from ratings.buried.makeup import Part
 

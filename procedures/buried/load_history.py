@@ -13,8 +13,8 @@ from procedures.buried.circuit_table import MOST_AMPERES
 from procedures.buried.given_table import MOST_CABLES
 from procedures.buried.group_model import GroupModel
 from procedures.buried.questions import Start
+from procedures.display.study import doubts_on_current
 from procedures.logs import Column, Table
-from procedures.study import doubts_on_current
 from ratings.buried import Loads
 
 _AMBIENT = ("ambient_c", "ambient", "soil_c", "soil", "环境温度", "土壤温度")

@@ -17,7 +17,7 @@ from cable.words import Text
 from procedures.buried.circuit_table import Current
 from procedures.buried.group_case import GroupCase
 from procedures.files import decode, read_bytes
-from procedures.results import RatingTables, Results, Section
+from procedures.results.schema import RatingTables, Results, Section
 from ratings.buried import Group, Ladder, Reduction, Response, State
 
 FORMAT_VERSION = 1

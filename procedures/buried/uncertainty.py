@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from cable.parameters import MeasuredCable
 from cable.units import Array
 from cable.words import Text
-from procedures.summary import quantity
+from procedures.display.summary import quantity
 
 
 @dataclass(frozen=True)

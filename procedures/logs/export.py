@@ -13,7 +13,7 @@ import numpy as np
 from cable.units import Array
 from inversion.log import Log
 from procedures.files import write_file
-from procedures.logs.table import Table
+from procedures.logs.table.model import Table
 
 Cells: TypeAlias = Array | Sequence[str]
 _CHUNK = 4096

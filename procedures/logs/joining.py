@@ -10,15 +10,15 @@ import numpy as np
 from cable.errors import InputError
 from cable.units import Array
 from cable.words import Text
-from procedures.logs.headers import UNNAMED
-from procedures.logs.names import key
+from procedures.logs.channels.by_name import is_current
 from procedures.logs.options import DateOrder
-from procedures.logs.order import moment, same_readings
-from procedures.logs.recognition import is_current
-from procedures.logs.resampling import current_at, interpolated
-from procedures.logs.stamps import DAY
-from procedures.logs.table import TO_CELSIUS, Column, Table
-from procedures.logs.timebase import ORDERS, usual_step, which_order
+from procedures.logs.table.headers import UNNAMED
+from procedures.logs.table.model import TO_CELSIUS, Column, Table
+from procedures.logs.table.names import key
+from procedures.logs.table.stamps import DAY
+from procedures.logs.time.order import moment, same_readings
+from procedures.logs.time.resampling import current_at, interpolated
+from procedures.logs.time.timebase import ORDERS, usual_step, which_order
 
 _IN_ORDER = Text(
     "Give only the files of one run; if each starts its time afresh, give them in order, with --interval-s",

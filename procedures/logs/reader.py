@@ -11,20 +11,20 @@ import numpy as np
 from cable.errors import InputError
 from cable.words import Text
 from procedures.files import read_bytes
-from procedures.logs.body import read_body
-from procedures.logs.columns import make_columns
-from procedures.logs.headers import read_headings
+from procedures.logs.formats.sheets import FILE_LIMIT, Sheet, open_sheets
 from procedures.logs.joining import join
-from procedures.logs.layout import Layout, find_layout, kind_of, split
-from procedures.logs.names import is_bookkeeping, key
-from procedures.logs.notes import about_lines, listed, of_file
-from procedures.logs.numbers import Cell
 from procedures.logs.options import ReadOptions
-from procedures.logs.order import in_order, moment
-from procedures.logs.scans import by_scan, find_reading_columns
-from procedures.logs.sheets import FILE_LIMIT, Sheet, open_sheets
-from procedures.logs.table import Paths, Table
-from procedures.logs.times import no_time, read_times, time_columns
+from procedures.logs.table.body import read_body
+from procedures.logs.table.columns import make_columns
+from procedures.logs.table.headers import read_headings
+from procedures.logs.table.layout import Layout, find_layout, kind_of, split
+from procedures.logs.table.model import Paths, Table
+from procedures.logs.table.names import is_bookkeeping, key
+from procedures.logs.table.numbers import Cell
+from procedures.logs.time.order import in_order, moment
+from procedures.logs.time.scans import by_scan, find_reading_columns
+from procedures.logs.time.time_columns import no_time, read_times, time_columns
+from procedures.logs.wording import about_lines, listed, of_file
 
 
 def read_table(paths: Paths, options: ReadOptions | None = None, *, heat_run: bool = False) -> Table:

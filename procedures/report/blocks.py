@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from cable.words import Language, Text, say
-from procedures.results import Figure
-from procedures.summary import NOT_DETERMINED, UNLIMITED
+from procedures.display.summary import NOT_DETERMINED, UNLIMITED
+from procedures.results.schema import Figure
 
 if TYPE_CHECKING:
     import matplotlib.figure

@@ -7,15 +7,15 @@ import numpy as np
 from cable.places import PLACE_NAMES, Place
 from cable.units import Array
 from cable.words import Language, Text
-from procedures.figures import PLACE_COLOURS, drawing
+from procedures.display.figures import PLACE_COLOURS, drawing
+from procedures.display.summary import NOT_DETERMINED
 from procedures.report import terms
-from procedures.summary import NOT_DETERMINED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from procedures.analysis import Analysis, Curves
+    from procedures.analysis.analyse_log import Analysis, Curves
 
 WIDTH = 7.4  # inches; the page takes it down to 170 mm
 HOURS = Text("Time (h)", "时间 (h)")

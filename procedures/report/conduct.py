@@ -19,8 +19,8 @@ from procedures.report.blocks import (
 )
 from procedures.report.details import ReportDetails
 from procedures.report.terms import NONE
-from procedures.results import Results
-from procedures.run_facts import Event, RunFacts
+from procedures.results.run_facts import Event, RunFacts
+from procedures.results.schema import Results
 
 OUTCOMES = {
     "stopped": Text("The operator stopped the test early.", "试验由操作人员提前停止。"),

@@ -13,10 +13,10 @@ from procedures.report.details import ReportDetails
 from procedures.report.first_page import first_page, is_simulated
 from procedures.report.logo import Logo, read_logo
 from procedures.report.sample import sample_chapter
-from procedures.results import Results
+from procedures.results.schema import Results
 
 if TYPE_CHECKING:
-    from procedures.analysis import Analysis
+    from procedures.analysis.analyse_log import Analysis
 
 TITLE = Text("Test report: a cable's dynamic thermal parameters", "电缆动态热参数测试报告")
 SIMULATED = Text("SIMULATED: not a measurement", "仿真数据（SIMULATED），非实测")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from cable.places import LAYER_NAMES, Layer, Place
 from cable.sample import Sample
 from cable.words import Language, Text
-from procedures.figures import PLACE_COLOURS, drawing
+from procedures.display.figures import PLACE_COLOURS, drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -17,7 +17,7 @@ from inversion.log import Log
 from procedures.report.blocks import fill, sentences
 
 if TYPE_CHECKING:
-    from procedures.analysis import Analysis
+    from procedures.analysis.analyse_log import Analysis
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the heading
 _CHUNK = 5_000

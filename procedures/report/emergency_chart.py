@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cable.words import Language, Text
-from procedures.figures import COLOURS, drawing
+from procedures.display.figures import COLOURS, drawing
+from procedures.display.summary import UNLIMITED
 from procedures.report import terms
 from procedures.report.charts import WIDTH, panels
-from procedures.results import Rating
-from procedures.summary import UNLIMITED
+from procedures.results.schema import Rating
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -22,8 +22,8 @@ from procedures.report.blocks import (
 )
 from procedures.report.details import ReportDetails
 from procedures.report.terms import NOT_STATED, REFINED, STANDARD
-from procedures.results import Results
-from procedures.run_facts import Certificate
+from procedures.results.run_facts import Certificate
+from procedures.results.schema import Results
 
 _ROLES = {
     "source": Text("Current source (PLC)", "电流调控单元（PLC）"),

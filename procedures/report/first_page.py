@@ -21,7 +21,7 @@ from procedures.report.blocks import (
     sentences,
 )
 from procedures.report.details import ReportDetails
-from procedures.results import Rating, Results
+from procedures.results.schema import Rating, Results
 
 _ROLES = (Text("Tested by", "试验"), Text("Checked by", "审核"), Text("Approved by", "批准"))
 _SIMULATED = Notice(

@@ -31,10 +31,10 @@ from procedures.report.blocks import (
     with_uncertainty,
 )
 from procedures.report.charts import fits_chart, record_chart
-from procedures.results import Figure, FirstOrder, Refined, Results, Standard
+from procedures.results.schema import Figure, FirstOrder, Refined, Results, Standard
 
 if TYPE_CHECKING:
-    from procedures.analysis import Analysis
+    from procedures.analysis.analyse_log import Analysis
 
 RESISTIVITY_UNIT = "K·m/W"
 

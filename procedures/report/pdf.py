@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pylopdf_fonts_zh_cn import sans_path
 
 from cable.words import Language, Text
-from procedures.figures import render
+from procedures.display.figures import render
 from procedures.report import blocks
 from procedures.report.blocks import Block, Cell, Words, as_words, fill, printable, tone_of
 from procedures.report.contents import SIMULATED, TITLE, Contents, gather
@@ -18,7 +18,7 @@ from procedures.report.details import ReportDetails
 from procedures.report.logo import Logo
 
 if TYPE_CHECKING:
-    from procedures.analysis import Analysis
+    from procedures.analysis.analyse_log import Analysis
 
 MOST_ROWS = 600  # of one table or list: some fifteen pages
 _LEFT_OUT = Text("{} rows are left out here; the workbook has them all.", "此处略去 {} 行，完整内容见工作簿。")

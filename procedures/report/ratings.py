@@ -26,7 +26,7 @@ from procedures.report.blocks import (
     with_uncertainty,
 )
 from procedures.report.emergency_chart import emergency_chart
-from procedures.results import Figure, Rating, Results
+from procedures.results.schema import Figure, Rating, Results
 
 UNSAFE = Text("The standard's figure is on the unsafe side", "标准法结果偏于不安全")
 _COMMA = Text(", ", "，")

@@ -21,7 +21,7 @@ from procedures.report.blocks import (
 )
 from procedures.report.cross_section import CONDUCTOR, SHEATH, cross_section
 from procedures.report.terms import NOT_STATED
-from procedures.results import Results
+from procedures.results.schema import Results
 
 _MATERIALS = {
     "copper": Text("Copper", "铜"),

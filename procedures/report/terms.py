@@ -3,7 +3,7 @@
 from cable.parameters import INPUT_NAMES
 from cable.words import Text
 from procedures.report.blocks import NOT_APPLICABLE, Column, Words
-from procedures.results import Figure
+from procedures.results.schema import Figure
 
 STANDARD_NUMBER = "T/GDWCA 0137—2026"
 STANDARD = Text("Standard", "标准法")

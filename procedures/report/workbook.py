@@ -14,7 +14,7 @@ from procedures.report.data_sheets import DataSheet, data_sheets, fill_in
 from procedures.report.details import ReportDetails
 
 if TYPE_CHECKING:
-    from procedures.analysis import Analysis
+    from procedures.analysis.analyse_log import Analysis
 
 _INKS = {"quiet": "#5F6670", "good": "#1B6B38", "warn": "#8F5400", "bad": "#B3261E"}
 _HEADING = {"bold": True, "bg_color": "#E9EEF5", "font_color": "#17365D"}

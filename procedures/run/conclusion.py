@@ -18,7 +18,7 @@ from rig.control.plan import Plan
 from rig.control.state import Outcome
 
 if TYPE_CHECKING:
-    from procedures.results import Results
+    from procedures.results.schema import Results
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,10 @@ from cable.units import Array
 from cable.words import Text
 from inversion.log import Log
 from procedures.logs.export import write_log
+from procedures.results.run_facts import Certificate, Event, Instrument, Interruption, RunFacts
 from procedures.run.folder import RECORD_NAME
 from procedures.run.record import Header, open_record, read_header
 from procedures.run.scans import Scans, calibrated, calibrations, held_current, read_scans, without_dropped
-from procedures.run_facts import Certificate, Event, Instrument, Interruption, RunFacts
 from rig.control.interlocks import LEAST_CURRENT
 from rig.control.notices import Alarm, Phase
 from rig.control.settings import TestSettings

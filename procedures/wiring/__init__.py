@@ -1,7 +1,5 @@
-"""The wiring check: what a laboratory proves of its rig before it heats anything."""
+"""The public address of the wiring check, which lives in `procedures.run.wiring`."""
 
-from procedures.wiring.check import check_wiring
-from procedures.wiring.findings import ChannelReading, Finding, WiringReport
-from procedures.wiring.live import LIVE_WARNING
+from procedures.run.wiring import LIVE_WARNING, ChannelReading, Finding, WiringReport, check_wiring
 
 __all__ = ["LIVE_WARNING", "ChannelReading", "Finding", "WiringReport", "check_wiring"]

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from cable import InputError, Layer
-from procedures.catalogue import TYPICAL_CABLES
 from procedures.files import read_sample
+from procedures.typical_cables import TYPICAL_CABLES
 
 
 def test_format_1_opens_whole():

@@ -15,7 +15,7 @@ from heatrun.console.visit import Visit, tr
 from heatrun.console.what_if import RATE
 from heatrun.console.widgets import box, muted
 from procedures import bare, buried
-from procedures.study import Study
+from procedures.display.study import Study
 
 _MEASURED = Text("Cable: nominal, or measured in a run", "电缆：标称值，或某次试验的实测值")
 _INSTALLED = Text(

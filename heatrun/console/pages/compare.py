@@ -14,11 +14,11 @@ from heatrun.console.frame import compare_address
 from heatrun.console.visit import Visit
 from heatrun.console.what_if import DUTY_LABELS, RATE, Conditions
 from heatrun.console.widgets import Toned, Words, box, card, field, heading, mark, muted, notice, picture, table
-from procedures.figure_text import show
-from procedures.results import Figure
+from procedures.results.estimates import show
+from procedures.results.schema import Figure
 
 if TYPE_CHECKING:
-    from procedures.compare import Change, Comparison
+    from procedures.analysis.comparison import Change, Comparison
 
 MOST_RUNS = 12
 _TITLE = Text("Comparison", "比较")

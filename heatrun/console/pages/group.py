@@ -17,7 +17,7 @@ from heatrun.console.widgets import box, muted
 from heatrun.console.workers import Progress
 from procedures import buried
 from procedures.files import write_file
-from procedures.results import Results
+from procedures.results.schema import Results
 
 _MEASURED = Text("Single-core cable: nominal, or measured in a run", "单芯电缆：标称值，或某次试验的实测值")
 _LABELS = buried.LABELS | {

@@ -12,7 +12,7 @@ from heatrun.console.frame import SIMULATED, compare_address, run_address
 from heatrun.console.runs_folder import PastRun
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import Toned, box, button, card, heading, muted
-from procedures.figure_text import show
+from procedures.results.estimates import show
 
 _COLUMNS = {
     "when": Text("Date", "日期"),

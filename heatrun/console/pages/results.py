@@ -21,7 +21,7 @@ from heatrun.console.what_if import what_if
 from heatrun.console.widgets import box, card, folded, heading, link_button, muted, notice, picture, tag
 from procedures.report import ReportDetails, blocks
 from procedures.report.contents import Contents, gather
-from procedures.results import Results
+from procedures.results.schema import Results
 
 _OUTDATED = Text(
     "The test went on after these results were written. They cover only its earlier part.",
@@ -32,7 +32,7 @@ _OUTDATED = Text(
 def _contents(results: Results, details: ReportDetails, report: Path | None) -> Contents:
     """The report's words and tables. They need no curves; a worker finds those when a figure is looked at."""
     from inversion.log import Log
-    from procedures.analysis import Analysis, Curves
+    from procedures.analysis.analyse_log import Analysis, Curves
 
     nothing = np.empty(0)
     if report and not details.issue_date:

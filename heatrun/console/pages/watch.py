@@ -28,7 +28,7 @@ from heatrun.console.widgets import (
     tag,
 )
 from procedures.report import blocks, parameters, terms
-from procedures.results import Results
+from procedures.results.schema import Results
 from procedures.run import Status, status
 
 INTERIM_EVERY_S = 120.0

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from benchmarks.support.console_harness import BROWSER_VARIABLE, find_browser, open_browser, start_console
 from cable.errors import InputError
-from procedures.analysis import analyse_import
+from procedures.analysis.analyse_log import analyse_import
 from procedures.files import read_sample
 from procedures.logs import read_log
 from procedures.publish import publish

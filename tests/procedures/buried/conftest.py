@@ -4,11 +4,11 @@ from pathlib import Path
 import pytest
 import tomli_w
 
-from procedures.analysis import analyse
+from procedures.analysis.analyse_log import analyse
 from procedures.buried import open_group
 from procedures.files import read_sample
 from procedures.logs import read_log
-from procedures.results import LogSource
+from procedures.results.schema import LogSource
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ import pytest
 
 from cable.errors import InputError
 from procedures.buried import InstalledCase, rate_installed, starting_case
-from procedures.figures import render
+from procedures.display.figures import render
 
 KEYS = ("yp", "ac_resistance_ohm_per_m", "sheath_reactance_ohm_per_m", "lambda1", "t3_k_m_per_w", "t4_k_m_per_w")
 TB880 = {

@@ -14,7 +14,7 @@ from cable.words import Text
 from inversion.log import Log
 from procedures.files import read_sample
 from procedures.report import render_report, render_workbook
-from procedures.results import Results
+from procedures.results.schema import Results
 
 RISE = {"conductor": 67, "left": 66.5, "right": 67.3, "insulation": 40, "sheath": 26, "surface": 22, "ambient": 0}
 USED = {place: [name for name in SENSORS if place_of(name) is place] for place in Place}

@@ -2,7 +2,7 @@ import pytest
 
 from cable.words import Text
 from procedures.report.blocks import Number, as_words, clock, fill, number, with_uncertainty
-from procedures.results import Figure
+from procedures.results.schema import Figure
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""The layered fit of the whole record, and its uncertainty."""

@@ -1,0 +1,96 @@
+"""The uncertainty budget of the refined fit (GUM, clause 5): what each independent error does to the fitted model."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from cable.parameters import COVERAGE_FACTOR, DIAMETERS, Influence
+from cable.places import Place
+from cable.units import Kelvin
+from inversion.log import Log
+from inversion.refined.budget import Budget
+from inversion.refined.layered_fit import Solution, linearised, nudged, residuals
+from inversion.refined.place_readings import PlaceReadings
+from inversion.refined.sample_model import SampleModel
+
+_OF_THE_TEST = ("axial", "current", "doubt", "ends", "offset", "sag", "span")
+_STATED_PRIORS = {"offset": "sensors", "doubt": "current"}
+_CALIBRATED_RANGE: Kelvin = 70.0
+
+
+def stated_errors(
+    model: SampleModel, log: Log, readings: PlaceReadings, budget: Budget, certificates: Mapping[str, Kelvin]
+) -> Iterator[tuple[str, str, float]]:
+    """Each error from outside the fit: its input's name, the key that it shifts, and its standard uncertainty."""
+    k, cable = COVERAGE_FACTOR, model.start.cable
+    for place in readings.temperature:
+        names = log.names(place)
+        offsets, spans = [], []
+        for name in names:
+            certified = certificates.get(name)
+            raw = (budget.sensor_offset_k if certified is None else certified) / k
+            offsets.append(readings.zero_error if name in readings.offsets else raw)
+            # A certificate holds at each end of the range on its own, so the rise between them has both errors.
+            spans.append(
+                budget.sensor_span_pct / 100 / k if certified is None else math.sqrt(2) * raw / _CALIBRATED_RANGE
+            )
+        yield "sensors", f"offset.{place}", math.hypot(*offsets) / len(names)
+        yield "sensors", f"offset.{place}", readings.discord[place]
+        yield "sensors", f"span.{place}", math.hypot(*spans) / len(names)
+        yield "spread", f"span.{place}", readings.spread.get(place, 0.0)
+    yield "current", "current", budget.current_pct / 100 / k
+    measured = cable.conductor.measured_ratio is not None
+    stated = budget.measured_resistance_pct if measured else budget.calculated_resistance_pct
+    yield "ac_resistance", "ac_resistance", stated / 100 / k
+    sizes = cable.conductor.diameter, cable.insulation_diameter, cable.sheath.outer_diameter if cable.sheath else None
+    for key, diameter in zip(DIAMETERS, (*sizes, cable.outer_diameter), strict=True):
+        if diameter:
+            yield "diameters", key, budget.diameter_mm / 1e3 / diameter / k
+    unmeasured = sum(place not in readings.temperature for place in (Place.LEFT, Place.RIGHT))
+    yield "ends", "ends", budget.unmeasured_ends_k * unmeasured / 2 / k
+
+
+def influences(
+    model: SampleModel,
+    solution: Solution,
+    priors: Mapping[str, float],
+    errors: list[tuple[str, str, float]],
+    budget: Budget,
+) -> list[Influence]:
+    unknowns, covariance = list(priors), solution.covariance
+    errors = [(name, key, size) for name, key, size in errors if size > 0 and key not in priors]
+    keys = list(dict.fromkeys(key for _, key, _ in errors))
+    slopes = linearised(residuals(model, model.respond(nudged(solution.trial, keys))))[1]
+    # How the best fit would move, had an input been other than it was taken to be.
+    moves = dict(zip(keys, -(solution.weights * slopes.T) @ solution.jacobian @ covariance, strict=True))
+    found = [
+        _influence(name, {key: size, **dict(zip(unknowns, moves[key] * size, strict=True))})
+        for name, key, size in errors
+    ]
+    # The covariance is the sum of what was never more than assumed, and what the residuals leave in doubt.
+    assumed = covariance / np.array(list(priors.values()))[:, None]
+    for key, shift in zip(unknowns, assumed, strict=True):
+        name = _STATED_PRIORS.get(key.partition(".")[0], "starting_values")
+        found.append(_influence(name, dict(zip(unknowns, shift, strict=True))))
+    kept = [n for n, key in enumerate(unknowns) if _of_the_cable(key)]
+    variances, directions = np.linalg.eigh((covariance - assumed.T @ assumed)[np.ix_(kept, kept)])
+    for shift in (directions * np.sqrt(np.maximum(variances, 0.0))).T:
+        found.append(_influence("fit", {unknowns[n]: size for n, size in zip(kept, shift, strict=True)}))
+    resistivity, capacity = (
+        pct / 100 / COVERAGE_FACTOR for pct in (budget.model_resistivity_pct, budget.model_capacity_pct)
+    )
+    layers = list(model.start.resistivity)
+    found.append(Influence("model", {f"resistivity.{layer}": resistivity for layer in layers}))
+    stores = ["conductor_capacity", "sheath_capacity", *(f"heat_capacity.{layer}" for layer in layers)]
+    found.append(Influence("model", {key: capacity for key in stores if key in priors}))
+    return [influence for influence in found if influence.shift]
+
+
+def _of_the_cable(key: str) -> bool:
+    return not key.startswith(_OF_THE_TEST)
+
+
+def _influence(name: str, shift: Mapping[str, float]) -> Influence:
+    rounded = {key: round(float(size), 7) for key, size in shift.items() if _of_the_cable(key)}
+    return Influence(name, {key: size for key, size in rounded.items() if size})

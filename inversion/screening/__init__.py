@@ -1,0 +1,1 @@
+"""Finding a log's faulty sensors and readings."""

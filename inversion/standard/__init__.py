@@ -1,0 +1,1 @@
+"""The inversion that T/GDWCA 0137 prescribes."""

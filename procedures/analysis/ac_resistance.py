@@ -1,0 +1,66 @@
+"""The conductor's a.c. resistance from a file of sampled voltage and current."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from cable.errors import InputError
+from cable.resistance import resistance_from_waveforms
+from cable.units import Metre
+from cable.words import Text
+from procedures.display.study import Sheet
+from procedures.display.summary import Summary
+from procedures.logs import Column, ReadOptions, Table, read_table
+from procedures.logs.table.model import TO_AMPERES
+
+_TO_VOLTS = {"": 1.0, "V": 1.0, "mV": 1e-3}
+
+
+def measure_resistance(
+    path: Path | str,
+    taps: Metre,
+    *,
+    voltage_column: str | None = None,
+    current_column: str | None = None,
+    options: ReadOptions | None = None,
+) -> Summary:
+    """Eqs. 9 and 10 of the standard, for voltage taps `taps` apart. Columns not named are found by their units."""
+    if not (math.isfinite(taps) and 0.05 <= taps <= 200):
+        raise InputError(f"{taps:g} is out of range", "Give metres, from 0.05 to 200", place="--tap-spacing-m")
+    table = read_table(path, options)
+    try:
+        voltage = _column(table, voltage_column, _TO_VOLTS, "--voltage-column")
+        current = _column(table, current_column, TO_AMPERES, "--current-column")
+        volts, amperes = voltage.values * _TO_VOLTS[voltage.unit], current.amperes()
+        read = np.isfinite(volts) & np.isfinite(amperes)
+        if voltage is current or not read.any():
+            raise InputError("no row holds both a voltage and a current", "Name two columns of readings")
+        found = resistance_from_waveforms(table.time[read], volts[read], amperes[read], taps)
+    except InputError as error:
+        raise error.in_file(path) from None
+    sheet = Sheet()
+    sheet.table(Text("Measured a.c. resistance", "实测交流电阻"))
+    sheet.row("ac_resistance_ohm_per_km", Text("Resistance", "交流电阻"), 1e3 * found.resistance, "Ω/km", ".5g")
+    sheet.row("current_a", Text("Current, r.m.s.", "电流有效值"), found.current, "A")
+    sheet.row("voltage_v", Text("Voltage, r.m.s.", "电压有效值"), found.voltage, "V", ".5g")
+    sheet.row("frequency_hz", Text("Frequency", "频率"), found.frequency, "Hz", ".2f")
+    sheet.row("cycles", Text("Whole cycles", "整周期数"), found.cycles, form=".0f")
+    sheet.warn(*table.notes)
+    for column, unit in ((voltage, "V"), (current, "A")):
+        if not column.unit:
+            name = column.header
+            sheet.warn(Text(f"'{name}' has no unit and is taken as {unit}.", f"“{name}”没有单位，按 {unit} 处理。"))
+    return sheet.summary()
+
+
+def _column(table: Table, name: str | None, units: dict[str, float], flag: str) -> Column:
+    wanted = ", ".join(filter(None, units))
+    if name is not None:
+        if (column := table.column(name)).unit not in units:
+            raise InputError(f"is in {column.unit}, not one of {wanted}", "Choose another column", place=name)
+        return column
+    found = [column for column in table.columns if column.unit and column.unit in units]
+    if len(found) != 1:
+        raise InputError(f"{len(found) or 'no'} columns are in one of {wanted}", f"Name the right one with {flag}")
+    return found[0]

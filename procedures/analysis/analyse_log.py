@@ -1,0 +1,144 @@
+"""From a log to its results: screening, both inversions, compliance and the rating tables."""
+
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cable.errors import InputError
+from cable.places import Place
+from cable.sample import Sample
+from cable.units import Array
+from inversion.log import Log
+from inversion.refined.invert import RefinedInversion, invert_refined
+from inversion.screening.screen_log import screen
+from inversion.stages import Stages, find_stages
+from inversion.standard.invert import StandardInversion, invert_standard
+from procedures.analysis.compliance import check_compliance
+from procedures.analysis.inversion_sections import refined_section, standard_section
+from procedures.analysis.settings import AnalysisSettings
+from procedures.rating.rater import rating_tables
+from procedures.results.run_facts import RunFacts
+from procedures.results.schema import FORMAT_VERSION, AcResistance, LogSource, Results, SensorFinding
+from procedures.results.warnings import warnings_on
+
+if TYPE_CHECKING:
+    from procedures.logs import ImportedLog
+
+_CURVE_ROWS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """What the figures draw."""
+
+    time: Array
+    current: Array
+    measured: dict[Place, Array]  # means of the sound sensors
+    standard: Array  # the conductor by the reported T and C; NaN outside the time under current
+    refined_time: Array = field(default_factory=lambda: np.empty(0))
+    refined: dict[Place, Array] = field(default_factory=dict)
+    refined_residual: dict[Place, Array] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    results: Results
+    log: Log  # as it was given, faulty sensors and all
+    curves: Curves
+
+
+def analyse(
+    log: Log,
+    sample: Sample,
+    *,
+    source: LogSource | None = None,
+    run: RunFacts | None = None,
+    settings: AnalysisSettings | None = None,
+    with_ratings: bool = True,
+) -> Analysis:
+    """Analyse a log in memory. A test that is not compliant is analysed all the same."""
+    settings, source, cable = settings or AnalysisSettings(), source or LogSource(), sample.cable
+    try:
+        sound, findings = screen(log)
+        stages = find_stages(sound, settings.compliance.hold_band_k)
+    except InputError as error:
+        raise error.in_file(source.name) from None
+    valid = [each for each in run.certificates if not each.overdue] if run else []
+    certificates = {each.sensor: each.u95_k for each in valid if each.u95_k is not None}
+    standard = invert_standard(sound, cable, stages)
+    refined = invert_refined(sound, cable, stages, settings.uncertainty, certificates)
+    results = Results(
+        format_version=FORMAT_VERSION,
+        software_version=version("heatrun"),
+        source=source.model_copy(update={"rows": len(log.time), "duration_s": float(log.time[-1] - log.time[0])}),
+        sample=sample,
+        run=run,
+        ac_resistance=AcResistance(
+            origin="measured" if sample.conductor.measured else "IEC 60287-1-1",
+            at_90c_ohm_per_km=1e3 * cable.ac_resistance(90.0),
+        ),
+        standard=standard_section(standard, sound, stages),
+        refined=refined_section(refined, sound, settings.uncertainty, bool(certificates)) if refined else None,
+        screening=[
+            SensorFinding(sensors=list(found.sensors), fault=found.fault, left_out=found.left_out, text=found.text)
+            for found in findings
+        ],
+        compliance=check_compliance(sound, sample, stages, run, settings.compliance),
+    )
+    results = results.model_copy(update={"warnings": list(warnings_on(results))})
+    if with_ratings:
+        results = results.model_copy(update={"ratings": rating_tables(results, settings.ratings)})
+    return Analysis(results, log, _curves(sound, stages, standard, refined))
+
+
+def analyse_import(
+    imported: "ImportedLog",
+    sample: Sample,
+    *,
+    name: str | None = None,
+    simulated: bool = False,
+    settings: AnalysisSettings | None = None,
+) -> Analysis:
+    """Analyse a logger's export, as `read_log` gives it."""
+    name = name or ", ".join(path.name for path in imported.files)
+    source = LogSource(name=name, sha256=imported.sha256, simulated=simulated, notes=list(imported.notes))
+    return analyse(imported.log, sample, source=source, settings=settings)
+
+
+def analyse_run(
+    folder: Path | str,
+    *,
+    sample: Sample | None = None,
+    settings: AnalysisSettings | None = None,
+    with_ratings: bool = True,
+) -> Analysis:
+    """Analyse a run's record, finished or not. `sample` stands in for the recorded one, to correct a dimension."""
+    from procedures.run import read_run
+
+    folder = Path(folder)
+    stored = read_run(folder)
+    if sample is not None and sample.conductor.measured is None:  # keep the resistance that the rig measured
+        core = sample.conductor.model_copy(update={"measured": stored.sample.conductor.measured})
+        sample = sample.model_copy(update={"conductor": core})
+    source = LogSource(name=folder.resolve().name, sha256=stored.sha256, simulated=stored.facts.simulated)
+    return analyse(
+        stored.log,
+        sample or stored.sample,
+        source=source,
+        run=stored.facts,
+        settings=settings,
+        with_ratings=with_ratings,
+    )
+
+
+def _curves(log: Log, stages: Stages, standard: StandardInversion, refined: RefinedInversion | None) -> Curves:
+    computed = np.full(len(log.time), np.nan)
+    if standard.reported:
+        computed[stages.heated] = standard.reported.conductor
+    rows = np.unique(np.linspace(0, len(log.time) - 1, _CURVE_ROWS).astype(int))
+    measured = {place: log.mean(place)[rows] for place in Place if log.has(place)}
+    fitted = (refined.time, refined.computed, refined.residual) if refined else ()
+    return Curves(log.time[rows], log.current[rows], measured, computed[rows], *fitted)

@@ -1,0 +1,164 @@
+"""The two inversions as sections of the results, with what the data did not determine left empty."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from cable.heat_transfer import convection_coefficient, radiation_coefficient
+from cable.parameters import Estimate, ThermalModel
+from cable.places import Layer, Place
+from cable.words import Text
+from inversion.log import Log
+from inversion.refined.budget import Budget
+from inversion.refined.invert import RefinedInversion
+from inversion.stages import Stages
+from inversion.standard.first_order import Exponential
+from inversion.standard.invert import Candidate, StandardInversion
+from procedures.results.estimates import figure_of
+from procedures.results.schema import (
+    BudgetInput,
+    ExponentialFit,
+    Figure,
+    FirstOrder,
+    FittedModel,
+    Refined,
+    Standard,
+    TwoPoints,
+)
+
+_VAGUE = 0.6  # a parameter this uncertain, as a share of itself, is not a measurement
+
+
+def _sensors(log: Log) -> dict[Place, list[str]]:
+    return {place: log.names(place) for place in Place if log.has(place)}
+
+
+def _pair(candidate: Candidate | None) -> FirstOrder:
+    if candidate is None:
+        return FirstOrder()
+    circuit = candidate.circuit
+    return FirstOrder(t_k_m_per_w=circuit.resistance, c_j_per_k_m=circuit.capacity, rms_error_k=candidate.rms_error)
+
+
+def _exponential(curve: Exponential) -> ExponentialFit:
+    return ExponentialFit(
+        start_s=curve.start,
+        end_s=curve.end,
+        final_c=curve.final,
+        time_constant_s=curve.time_constant,
+        initial_c=curve.initial,
+        rms_error_k=curve.rms_error,
+    )
+
+
+def standard_section(found: StandardInversion, log: Log, stages: Stages) -> Standard:
+    reported, window = _pair(found.reported), log.time[stages.steady]
+    return Standard(
+        resistivity_k_m_per_w=found.steady.resistivity,
+        equivalent_t_k_m_per_w=reported.t_k_m_per_w,
+        equivalent_c_j_per_k_m=reported.c_j_per_k_m,
+        rms_error_k=reported.rms_error_k,
+        total_resistance_k_m_per_w=found.steady.total_resistance,
+        surface_resistance_k_m_per_w=found.steady.surface_resistance,
+        window_s=(window[0], window[-1]),
+        window_current_a=found.steady.current,
+        window_temperature_c=found.steady.temperature,
+        outer_place=found.outer,
+        sensors=_sensors(log),
+        exponential=_exponential(found.exponential) if found.exponential else None,
+        two_points=TwoPoints(
+            **_pair(found.by_two_points).model_dump(),
+            times_s=found.pair.times if found.pair else None,
+            ill_conditioned=not found.pair or bool(found.pair.ill_conditioned),
+        ),
+        least_squares=_pair(found.by_least_squares),
+    )
+
+
+def _surface_coefficient(model: ThermalModel) -> float:
+    convection = model.convection * convection_coefficient(20.0, model.cable.outer_diameter)
+    return convection + model.emissivity * radiation_coefficient(40.0, 20.0)
+
+
+def refined_section(found: RefinedInversion, log: Log, budget: Budget, certified: bool) -> Refined:
+    measured, model = found.measured, found.measured.model
+    places = found.readings.temperature
+    variants = measured.variants()
+
+    def estimate(quantity: Callable[[ThermalModel], float]) -> Estimate:
+        return measured.estimate([quantity(variant) for variant in variants])
+
+    def figure(quantity: Callable[[ThermalModel], float], sensed: bool, assumed_within: float = math.inf) -> Figure:
+        """A figure needs its sensors, and must owe little to its starting value."""
+        value = estimate(quantity)
+        assumed = value.contributions.get("starting_values", 0.0)
+        vague = value.rests_on_starting_values or assumed > assumed_within or value.u95 > _VAGUE * abs(value.value)
+        return figure_of(value if sensed and not vague else None)
+
+    def by_layer(values: Callable[[ThermalModel], dict[Layer, float]]) -> dict[Layer, Figure]:
+        def one(layer: Layer) -> Figure:
+            return figure(lambda m: values(m)[layer], True) if layer in found.bounded else Figure()
+
+        return {layer: one(layer) for layer in Layer}
+
+    resistivity = by_layer(lambda m: dict(m.resistivity))
+    in_air = Place.SURFACE in places and Place.AMBIENT in places
+    hottest = float(np.nanmax(places[Place.CONDUCTOR]))
+    return Refined(
+        resistivity_k_m_per_w={layer: value.value for layer, value in resistivity.items()},
+        resistivity_u95_k_m_per_w={layer: value.u95 for layer, value in resistivity.items()},
+        rms_error_k=found.rms_error[Place.CONDUCTOR],
+        rms_error_by_place_k=found.rms_error,
+        resistivity_budget_k_m_per_w=resistivity,
+        total_resistance_k_m_per_w=figure(lambda m: m.total_resistance, Place.SURFACE in places),
+        heat_capacity_j_per_k_m3=by_layer(lambda m: dict(m.heat_capacity)),
+        capacity_growth_pct=figure(lambda m: 100 * m.capacity_growth, hottest > 70, assumed_within=10),
+        surface_coefficient_w_per_m2_k=figure(_surface_coefficient, in_air),
+        convection_factor=figure(lambda m: m.convection, in_air),
+        emissivity=figure(lambda m: m.emissivity, in_air, assumed_within=0.05),
+        hottest_c=hottest,
+        converged=found.converged,
+        sensors={place: names for place, names in _sensors(log).items() if place in places},
+        offsets_k={name: round(offset, 4) for name, offset in found.readings.offsets.items()},
+        budget=_stated(found, budget, certified),
+        model=FittedModel(
+            resistivity_k_m_per_w=dict(model.resistivity),
+            heat_capacity_j_per_k_m3=dict(model.heat_capacity),
+            capacity_growth=model.capacity_growth,
+            capacity_bend=model.capacity_bend,
+            conductor_capacity=model.conductor_capacity,
+            sheath_capacity=model.sheath_capacity,
+            convection=model.convection,
+            emissivity=model.emissivity,
+            influences=list(measured.influences),
+        ),
+    )
+
+
+def _stated(found: RefinedInversion, budget: Budget, certified: bool) -> list[BudgetInput]:
+    zeroed, by_test = bool(found.readings.offsets), found.measured.model.cable.conductor.measured_ratio is not None
+    offset = Text("zeroed at rest", "静置期已校零") if zeroed else Text(*[f"{budget.sensor_offset_k:g} K"] * 2)
+    certificates = Text("; by certificate where there is one", "；有校准证书者按证书")
+    resistance = budget.measured_resistance_pct if by_test else budget.calculated_resistance_pct
+    origin = Text("measured", "实测") if by_test else Text("calculated", "计算")
+    spread = 200 * max(found.readings.spread.values(), default=0.0)
+    stated = {
+        "sensors": Text(
+            f"{offset.en}, and {budget.sensor_span_pct:g} % of the rise{certificates.en * certified}",
+            f"{offset.zh}，另加温升的 {budget.sensor_span_pct:g} %{certificates.zh * certified}",
+        ),
+        "current": Text(*[f"{budget.current_pct:g} %"] * 2),
+        "ac_resistance": Text(f"{resistance:g} %, {origin.en}", f"{resistance:g} %（{origin.zh}）"),
+        "diameters": Text(f"{budget.diameter_mm:g} mm each", f"各 {budget.diameter_mm:g} mm"),
+        "spread": Text(f"up to {spread:.2g} % of a place's rise", f"最大为该处温升的 {spread:.2g} %"),
+        "ends": Text(f"{budget.unmeasured_ends_k:g} K at 90 °C", f"90 °C 时 {budget.unmeasured_ends_k:g} K"),
+        "fit": Text("from the residuals and their correlation", "由残差及其相关性得出"),
+        "model": Text(
+            f"{budget.model_resistivity_pct:g} % on resistivities, {budget.model_capacity_pct:g} % on capacities",
+            f"热阻率 {budget.model_resistivity_pct:g} %，热容 {budget.model_capacity_pct:g} %",
+        ),
+        "starting_values": Text("what the data leave open", "数据未能约束的部分"),
+    }
+    present = {influence.input for influence in found.measured.influences}
+    return [BudgetInput(input=name, stated=text) for name, text in stated.items() if name in present]

@@ -1,0 +1,1 @@
+"""What every procedure uses to show an answer: summaries and figures."""

@@ -1,0 +1,1 @@
+"""Which column is the current, and where each sensor sits."""

@@ -1,0 +1,1 @@
+"""Lines of text to named columns of readings."""

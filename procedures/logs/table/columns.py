@@ -1,0 +1,95 @@
+"""From parsed cells to channels: gaps for markers, and one column for a channel that has several."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cable.errors import InputError
+from cable.words import Text
+from procedures.logs.table.body import Numbers
+from procedures.logs.table.headers import UNNAMED, Heading, distinct
+from procedures.logs.table.model import Column, Lines
+from procedures.logs.table.numbers import Cell, numeric_markers
+from procedures.logs.wording import about_lines, listed
+
+
+def make_columns(
+    parsed: Sequence[tuple[Heading, Numbers]], rows: Lines, lines: Lines
+) -> tuple[list[Column], list[Text]]:
+    """The channels in the given rows, and notes on their gaps. A column of words is no channel."""
+    groups: dict[object, dict[str, Column]] = {}
+    for n, (heading, numbers) in enumerate(parsed):
+        if column := _column(heading, numbers, rows, lines):
+            group = groups.setdefault((heading.name, heading.unit) if heading.statistic else n, {})
+            (groups.setdefault(n, {}) if heading.statistic in group else group)[heading.statistic] = column
+    columns = [_one_of(group) for group in groups.values()]
+    headers = distinct([column.header for column in columns])
+    columns = [replace(column, header=header) for column, header in zip(columns, headers, strict=True)]
+    notes = []
+    if any(set(group) == {"min", "max"} for group in groups.values()):
+        notes.append(
+            Text(
+                "Each reading is the mean of the logger's minimum and maximum.", "各读数取记录仪最小值与最大值的平均。"
+            )
+        )
+    if marked := [f"{column.header}: {column.markers}" for column in columns if column.markers]:
+        total, where = sum(column.markers for column in columns), listed(marked)
+        notes.append(
+            Text(
+                f"Overload or burn-out markers became gaps, {total} in all ({where}).",
+                f"共 {total} 个超量程或断线标记已记为缺测（{where}）。",
+            )
+        )
+    where = listed([column.header for column in columns if column.bad_lines])
+    notes += about_lines(
+        sorted({line for column in columns for line in column.bad_lines}),
+        f"Cells that are not numbers became gaps in {where}",
+        f"{where} 中不是数值的单元格已记为缺测",
+    )
+    return columns, notes
+
+
+def _column(heading: Heading, numbers: Numbers, rows: Lines, lines: Lines) -> Column | None:
+    every_row = len(rows) == len(numbers.values) and bool((rows[1:] > rows[:-1]).all())
+    values, kinds = (numbers.values, numbers.kinds) if every_row else (numbers.values[rows], numbers.kinds[rows])
+    counts = np.bincount(kinds, minlength=len(Cell))
+    unnamed = heading.header.startswith(UNNAMED.format(""))
+    if not counts[Cell.NUMBER] and (unnamed or counts[Cell.TEXT] > counts[Cell.MARKER]):
+        return None
+    if unnamed and len(values) > 5 and values[0] in (0, 1) and (np.diff(values) == 1).all():
+        return None  # a row count
+    if counts[Cell.TEXT] > 4 * counts[Cell.NUMBER] > 0 and not heading.unit:
+        return None
+    units = (numbers.units - {"°"} | {heading.unit}) - {""}
+    if len(units) > 1:
+        mixed = ", ".join(sorted(units))
+        problem = Text(f"column '{heading.header}' mixes the units {mixed}", f"“{heading.header}”列混用了单位 {mixed}")
+        raise InputError(problem, Text("Write the whole column in one unit", "请将整列统一为一种单位"))
+    unit = min(units, default="")
+    marked = numeric_markers(values, unit)
+    values[marked] = np.nan
+    markers, bad = int(marked.sum() + counts[Cell.MARKER]), tuple(lines[rows[kinds == Cell.TEXT]].tolist())
+    if unit == heading.unit:
+        return Column(heading.header, heading.name, unit, values, markers, bad, heading.aliases)
+    return Column(f"{heading.header} ({unit})", heading.name, unit, values, markers, bad, heading.aliases)
+
+
+def _one_of(group: dict[str, Column]) -> Column:
+    """A channel's average if the logger gives it, else its last reading, else the middle of its range."""
+    first = next(iter(group.values()))
+    if len(group) == 1:
+        return first
+    aliases = tuple(dict.fromkeys(name for each in group.values() for name in (*each.aliases, each.header)))
+    if chosen := group.get("mean") or group.get("last"):
+        return replace(chosen, aliases=aliases)
+    low, high = group["min"], group["max"]
+    return Column(
+        f"{low.name} ({low.unit})" if low.unit else low.name,
+        low.name,
+        low.unit,
+        np.round((low.values + high.values) / 2, 12),
+        low.markers + high.markers,
+        low.bad_lines + high.bad_lines,
+        aliases,
+    )

@@ -1,0 +1,136 @@
+"""A logger's table in memory."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cable.errors import InputError
+from cable.units import Array, Second
+from cable.words import Text
+from procedures.logs.options import DateOrder
+from procedures.logs.table.names import key, split_unit
+
+Lines: TypeAlias = NDArray[np.int64]
+Paths: TypeAlias = Path | str | Sequence[Path | str]
+TimeKind: TypeAlias = Literal["elapsed", "clock", "dated"]
+"""Plain numbers; h:m:s, which may be times of day; or dates with their times."""
+
+TO_CELSIUS = {"": (0.0, 1.0), "°": (0.0, 1.0), "°C": (0.0, 1.0), "°F": (32.0, 1.8), "K": (273.15, 1.0)}
+TO_AMPERES = {"": 1.0, "A": 1.0, "kA": 1e3, "mA": 1e-3}
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One channel, in the unit that the file uses, with NaN for a gap."""
+
+    header: str
+    name: str  # the header less its unit
+    unit: str
+    values: Array
+    markers: int = 0  # overload and burn-out markers, now gaps
+    bad_lines: tuple[int, ...] = ()  # cells that were neither a number nor a marker, now gaps
+    aliases: tuple[str, ...] = ()  # other names that the file gives it, such as a channel number
+
+    def celsius(self) -> Array:
+        if self.unit not in TO_CELSIUS:
+            raise self._wrong_unit("°C, °F, K")
+        zero, degree = TO_CELSIUS[self.unit]
+        return (self.values - zero) / degree if zero else self.values
+
+    def amperes(self) -> Array:
+        if self.unit not in TO_AMPERES:
+            raise self._wrong_unit("A, kA, mA")
+        return self.values * TO_AMPERES[self.unit]
+
+    def _wrong_unit(self, wanted: str) -> InputError:
+        problem = Text(f"is in {self.unit}, not one of {wanted}", f"单位为 {self.unit}，而不是 {wanted}")
+        remedy = Text("Choose another column, or correct the unit in its header", "请另选一列，或更正表头中的单位")
+        return InputError(problem, remedy, place=Text(f"column '{self.header}'", f"“{self.header}”列"))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Numeric columns against time."""
+
+    time: Array  # s from the first row, strictly increasing
+    columns: tuple[Column, ...]
+    lines: Lines  # where each row stands in its file
+    offset: Second = 0.0  # the first row's own elapsed or clock time; 0 where rows carry dates
+    kind: TimeKind = "elapsed"
+    starts: Mapping[DateOrder, datetime] = field(default_factory=dict)  # under each date order that fits the file
+    zone: Second | None = None  # east of UTC, if the file says
+    notes: tuple[Text, ...] = ()
+    skipped_lines: tuple[int, ...] = ()
+    files: tuple[Path, ...] = ()
+    sha256: str = ""
+    outside_current: bool = False  # the column `current_a` comes from another file, or was typed
+
+    @property
+    def start(self) -> datetime | None:
+        """The first row's date and time on the logger's clock. None without dates, or if their order is in doubt."""
+        starts = set(self.starts.values())
+        return starts.pop() if len(starts) == 1 else None
+
+    @property
+    def own_time(self) -> Array:
+        """Elapsed times as the file counts them; otherwise seconds from the first row."""
+        return np.round(self.time + self.offset, 6) if self.kind == "elapsed" else self.time
+
+    @property
+    def duration(self) -> Second:
+        return float(self.time[-1])
+
+    @property
+    def markers(self) -> int:
+        return sum(column.markers for column in self.columns)
+
+    @property
+    def label(self) -> str:
+        """The files, as a message names them."""
+        return ", ".join(map(str, self.files))
+
+    def find(self, *names: str) -> Column | None:
+        """The column with the first of these names that the table has, with or without its unit."""
+        for name in names:
+            if found := self._matches(name):
+                if len(found) > 1:
+                    headers = ", ".join(f"'{column.header}'" for column in found)
+                    problem = Text(f"'{name}' could be any of {headers}", f"“{name}”可能指 {headers}")
+                    raise InputError(problem, Text("Use the whole name", "请使用完整列名"), self.label)
+                return found[0]
+        return None
+
+    def column(self, name: str) -> Column:
+        if found := self.find(name):
+            return found
+        headers = [column.header for column in self.columns]
+        listed = ", ".join(headers[:50])
+        remedy = Text(f"The columns are: {listed}", f"现有的列：{listed}")
+        if close := get_close_matches(name, headers, n=1):
+            remedy = Text(f"Did you mean '{close[0]}'? {remedy.en}", f"是否应为“{close[0]}”？{remedy.zh}")
+        raise InputError(
+            Text(f"has no column of numbers named '{name}'", f"没有名为“{name}”的数值列"), remedy, self.label
+        )
+
+    def _matches(self, name: str) -> list[Column]:
+        bare, unit = split_unit(name)
+        return (
+            [each for each in self.columns if each.header == name]
+            or [each for each in self.columns if key(each.header) == key(name)]
+            or [each for each in self.columns if key(name) in map(key, (each.name, *each.aliases))]
+            or [
+                each
+                for each in self.columns
+                if key(bare) in map(key, (each.name, *each.aliases)) and _same_quantity(unit, each.unit)
+            ]
+        )
+
+
+def _same_quantity(asked: str, found: str) -> bool:
+    return asked == found or any(asked in units and found in units for units in (TO_CELSIUS, TO_AMPERES))

@@ -1,0 +1,109 @@
+"""Numbers as people and loggers write them, and the markers that loggers write in their place."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+
+import numpy as np
+
+from cable.errors import InputError
+from cable.units import Array, Mask
+from cable.words import Text
+from procedures.logs.options import Decimal
+from procedures.logs.table.names import known_unit, plain
+
+
+class Cell(IntEnum):
+    NUMBER = 0
+    BLANK = 1
+    MARKER = 2
+    TEXT = 3
+    STAMP = 4
+
+
+_NUMBER = re.compile(r"'?([+-]?) *([.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*+)([eE][+-]?[0-9]{1,3})? *(\D{0,12})")
+_GROUPED = {
+    mark: re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{3}})+)(?:[{mark}]([0-9]*))?")
+    for mark, group in (".,", ",.")
+}
+_BLANK = re.compile(r"|-|—|/|nan|n/?a|#n/a|null|none|nat", re.IGNORECASE)
+_MARKER = re.compile(
+    r"[+-]? ?(over ?(load|flow|range)?|under ?(flow|range)?|ov(ld|er|f|r)?|ovrflw|o\.?l\.?|o\.?f\.?f?"
+    r"|o\.?t\.?c\.?|inf(inity)?"
+    r"|burn[ -]?(out)?|b\.out|open( ?(t/?c|circuit))?|err(or)?\.?|no ?data|invalid|skip|fault|out of range|1\.#\w+|∞"
+    r"|l{3,}|h{3,}|[-+*#_—]{2,}(\.-+)?|断[线偶路开阻]|开路|[超过]量程|超[上下]?限|[上下]溢|溢出|故障|无效|无数据)",
+    re.IGNORECASE,
+)
+_OVERLOAD = 9e8  # 999999999, 9.9E37 and 9.99999E99
+# Full displays and 16-bit limits. The second set could be a true current, so it counts only in a temperature.
+_FULL_SCALE = (9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999, 99999999, 32767, 32768, 65535)
+_SMALL_FULL_SCALE = (999, 999.9, 999.99, 1999, 1999.9, 3276.7, 3276.8, 6553.5)
+
+
+def readings(cell: str) -> tuple[float | None, float | None, str]:
+    """A cell's value with a decimal point, its value with a decimal comma, and the unit typed beside it."""
+    found = _NUMBER.fullmatch(cell) if len(cell) < 60 else None
+    if not found or (found[4] and not known_unit(found[4])):
+        return None, None, ""
+    sign, digits, exponent, unit = found.groups("")
+    values: list[float | None] = []
+    for pattern in _GROUPED.values():
+        parts = pattern.fullmatch(digits)
+        values.append(float(f"{sign}0{re.sub(r'[^0-9]', '', parts[1])}.{parts[2] or 0}{exponent}") if parts else None)
+    if exponent and None not in values:  # 1,234E+01 is never grouped
+        values = [None, values[1]] if "," in digits else [values[0], None] if "." in digits else values
+    return values[0], values[1], known_unit(unit)
+
+
+def read_cell(cell: str, decimal: Decimal | None) -> tuple[float, Cell, str]:
+    """A cell's value, kind and unit. The decimal mark matters only where the cell could be read both ways."""
+    cell = cell.strip() if cell.isascii() else plain(re.sub("[²³¹½¼¾]", "?", cell)).replace("。", ".")
+    point, comma, unit = readings(cell)
+    if point is not None and comma is not None and point != comma:
+        point = {"point": point, "comma": comma, None: None if "," in cell else point}[decimal]
+    elif point is None:
+        point = comma
+    if point is not None:
+        return point, Cell.NUMBER, unit
+    return math.nan, Cell.BLANK if _BLANK.fullmatch(cell) else Cell.MARKER if _MARKER.fullmatch(cell) else Cell.TEXT, ""
+
+
+def find_decimal(columns: Iterable[Sequence[str]], separator: str) -> Decimal | None:
+    """The mark that the cells show. None if they hold no decimals at all."""
+    points = commas = 0
+    doubtful = ""
+    for column in columns:
+        cells = {plain(cell) for cell in column}
+        hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", cell) for cell in cells)
+        for cell in cells:
+            point, comma, _ = readings(cell)
+            points += comma is None and point is not None
+            commas += point is None and comma is not None
+            # 1.234 is a decimal unless it stands among numbers such as 950, in a file that leaves the comma free.
+            if None not in (point, comma) and point != comma and ("," in cell or (hundreds and separator != ",")):
+                doubtful = max(doubtful, cell)
+    if points or commas:
+        return "comma" if commas > points else "point"
+    if doubtful:
+        problem = Text(f"'{doubtful}' could be a decimal or thousands", f"“{doubtful}”可能是小数，也可能带千位分隔符")
+        remedy = Text(
+            "Give --decimal point or --decimal comma", "请指定 --decimal point（小数点）或 --decimal comma（逗号）"
+        )
+        raise InputError(problem, remedy)
+    return None
+
+
+def numeric_markers(values: Array, unit: str) -> Mask:
+    """Where a logger wrote a number that means "no reading"."""
+    size = np.abs(values)
+    markers = size >= _OVERLOAD
+    large = np.flatnonzero(size >= _SMALL_FULL_SCALE[0])
+    for value in np.unique(values[large][np.isin(size[large], _FULL_SCALE + _SMALL_FULL_SCALE)]):
+        others = size[~markers & (size < _SMALL_FULL_SCALE[0])]
+        temperature = unit in ("°C", "°F", "K") or (not unit and len(set(others[:1000])) > 5 and others.max() < 300)
+        if value < 0 or value in _FULL_SCALE or temperature:
+            neighbours = (np.abs(values / value - 1) < 0.05) & (values != value)
+            if not neighbours.any():  # a true quantity would pass through nearby values
+                markers |= values == value
+    return markers

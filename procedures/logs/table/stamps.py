@@ -1,0 +1,190 @@
+"""Dates and times written as text.
+
+A column has a million stamps but few shapes, such as `0/00/0000 00:00:00`. Each shape is parsed once, and its digits
+are then read from all its rows at once.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from cable.units import Array, Mask
+from procedures.logs.options import DateOrder
+from procedures.logs.table.names import plain
+
+DAY = 86400.0
+
+_MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?|(?:星期|周)[一二三四五六日天])"
+_MONTH = rf"(?:{_MONTHS.replace(' ', '|')})[a-z]*\.?"
+_DATES = (
+    r"(?P<a>0{4}|00?) ?(?P<mark>[-/.]) ?(?P<b>00?) ?(?P=mark) ?(?P<c>0{4}|00?)\.?",
+    r"(?P<year>0{4}|00) ?[年년] ?(?P<month>00?) ?[月월] ?(?P<day>00?) ?[日号일]?",
+    r"(?P<year>0{4})(?P<month>00)(?P<day>00)(?=[ t_-]0)",
+    rf"(?P<day>00?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<name>{_MONTH})[-/, ]*(?P<year>0{{4}}|00)",
+    rf"(?P<name>{_MONTH})[-/ ]?(?P<day>00?)(?:st|nd|rd|th)?[-/, ]+(?P<year>0{{4}}|00)",
+    rf"(?P<year>0{{4}})[-/ ](?P<name>{_MONTH})[-/ ](?P<day>00?)",
+)
+_HALF = r"[ap]\.? ?m\.?|上午|下午|凌晨|早上|晚上|午前|午後|오전|오후"
+_AFTERNOON = ("p", "下", "晚", "午後", "오후")
+_ZONE = r"(?: ?(?P<utc>z|utc|gmt)| [a-z]{2,3}t)?(?: ?(?P<sign>[+-])(?P<zone_hour>00?):?(?P<zone_minute>00)?)?"
+_CLOCK = (
+    rf"(?P<before>{_HALF})? ?(?P<hour>0{{1,6}}) ?[:时時h] ?(?P<minute>00?)"
+    rf"(?:(?: ?[:分]|m|min) ?(?P<second>00?))?(?:(?P<point>[.,:]|'| (?=000))(?P<fraction>0{{1,9}}))?[分秒s]?"
+    rf" ?(?P<after>{_HALF})?{_ZONE}"
+)
+_DATED_CLOCK = r"(?P<hour>00)[-._]?(?P<minute>00)(?:[-._]?(?P<second>00))?(?P<utc>z)?"
+_SHAPES = [
+    re.compile(pattern)
+    for pattern in (
+        *(
+            rf"(?:{_WEEKDAY},? )?{date}(?: ?{_WEEKDAY})?(?:(?:[-t_, ]+|(?<=\D)){clock})?"
+            for clock in (_CLOCK, _DATED_CLOCK)
+            for date in _DATES
+        ),
+        rf"(?:(?P<days>0{{1,4}})(?: ?(?:d|days?|天)[,: ]*| |\.(?=00:00:)))?{_CLOCK}",
+        rf"(?P<negative>-){_CLOCK}",
+        rf"{_CLOCK},? {_DATES[0]}",
+        rf"(?:{_WEEKDAY} )?(?P<name>{_MONTH}) (?P<day>00?) {_CLOCK} (?P<year>0{{4}})",
+        rf"00?[-/月]00?(?:日 ?| ){_CLOCK}",  # without a year, only the time of day is of use
+    )
+]
+_MONTH_STARTS = np.arange("1900-01", "2200-02", dtype="datetime64[M]").astype("datetime64[D]").astype(float)
+_ZEROED = str.maketrans("123456789", "0" * 9)
+_FIELDS = (
+    "a",
+    "b",
+    "c",
+    "year",
+    "month",
+    "day",
+    "days",
+    "hour",
+    "minute",
+    "second",
+    "fraction",
+    "zone_hour",
+    "zone_minute",
+)
+
+
+@lru_cache(maxsize=4096)
+def _match(shape: str) -> re.Match[str] | None:
+    return next(filter(None, (each.fullmatch(shape) for each in _SHAPES)), None) if len(shape) < 64 else None
+
+
+def _tidy(text: str) -> str:
+    text = plain(text).lower().replace("'", "")
+    return re.sub(" {2,}", " ", text) if "  " in text else text
+
+
+def is_stamp(cell: str) -> bool:
+    return _match(_tidy(cell).translate(_ZEROED)) is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """A column of stamps, with NaN where a row lacks that part."""
+
+    days: dict[DateOrder, Array]  # since 1970, under each order that fits the most rows; empty without dates
+    clock: Array  # s
+    zone: Array  # s east of UTC
+    blank: Mask
+    two_fields: bool  # all like 12:30, with nothing to say whether that is hours or minutes
+    fractional: bool
+
+
+def parse_stamps(cells: Sequence[str], order: DateOrder | None = None) -> Stamps:
+    import pandas as pd
+
+    text = _tidy("\n".join(["x", *cells, "x"])).replace(" \n", "\n").replace("\n ", "\n")
+    letters = np.frombuffer(text.encode("ascii", "replace"), np.uint8)  # one byte a letter; only digits are read
+    ends = np.flatnonzero(letters == ord("\n"))
+    starts = ends[:-1] + 1
+    codes, shapes = pd.factorize(np.array(text.translate(_ZEROED).split("\n")[1:-1], dtype=object))
+    orders: tuple[DateOrder, ...] = (order,) if order else ("dmy", "mdy", "ymd")
+    days = {each: np.full(len(starts), np.nan) for each in orders}
+    clock, zone = np.full(len(starts), np.nan), np.full(len(starts), np.nan)
+    seen: set[str] = set()
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    for shape, where in zip(shapes, groups, strict=False):
+        if found := _match(shape):
+            words = {name: part for name, part in found.groupdict().items() if part}
+            fields = {name: _number(letters, starts[where], found.span(name)) for name in _FIELDS if name in words}
+            seen |= set(words)
+            for each in orders:
+                days[each][where] = _days(fields, words, each, chosen=order is not None)
+            if "hour" in words:
+                clock[where] = _clock(fields, words)
+                unreadable = where[np.isnan(clock[where])]
+                for each in orders:
+                    days[each][unreadable] = np.nan  # or the row would pass for midnight
+            if "sign" in words or "utc" in words:
+                east = 3600 * fields.get("zone_hour", 0.0) + 60 * fields.get("zone_minute", 0.0)
+                zone[where] = -east if words.get("sign") == "-" else east
+    counts = {each: np.isfinite(days[each]).sum() for each in orders}
+    fitting = {each: days[each] for each in orders if counts[each] == max(counts.values()) > 0}
+    two_fields = seen - {"fraction", "point"} == {"hour", "minute"}
+    return Stamps(fitting, clock, zone, starts == ends[1:], two_fields, "fraction" in seen)
+
+
+def packed_clock(values: Array) -> Stamps | None:
+    """Numbers such as 203015, if they step more evenly as hours, minutes and seconds than as they stand."""
+    hour, minute, second = values // 1e4, values // 100 % 100, values % 100
+    if ((values < 0) | (hour > 24) | (minute >= 60) | (second >= 60)).any() or len(values) < 10:
+        return None
+    clock = 3600 * hour + 60 * minute + second
+    plain_steps, clock_steps = (len(np.unique(np.diff(each).round(3) % DAY)) for each in (values, clock))
+    zone = np.full(len(values), np.nan)
+    return Stamps({}, clock, zone, np.isnan(values), False, False) if clock_steps < plain_steps else None
+
+
+def _number(letters: np.ndarray, starts: np.ndarray, span: tuple[int, int]) -> Array:
+    """The digits at one place in each of these rows."""
+    number = np.zeros(len(starts))
+    for at in range(*span):
+        number *= 10
+        number += letters[at:][starts] - ord("0")
+    return number
+
+
+def _days(fields: dict[str, Array], words: dict[str, str], order: DateOrder, chosen: bool) -> Array | float:
+    if "a" in fields:
+        if len(words["a"]) == 4:
+            order = "ymd"
+        elif (order == "ymd" and len(words["c"]) == 4) or (order == "mdy" and words["mark"] == "." and not chosen):
+            return np.nan  # nobody writes the month first with dots
+        year, month, day = (fields["abc"[order.index(part)]] for part in "ymd")
+    elif "year" in fields:
+        year, day = fields["year"], fields["day"]
+        named = [n + 1 for n, name in enumerate(_MONTHS.split()) if re.match(name, words.get("name", ""))]
+        month = np.full_like(day, named[0]) if named else fields["month"]
+    else:
+        return np.nan
+    return civil_days(np.where(year < 100, year + 2000, year), month, day)
+
+
+def civil_days(year: Array, month: Array, day: Array) -> Array:
+    """Days since 1970, or NaN where there is no such date."""
+    valid = (year >= 1900) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(valid, (year - 1900) * 12 + month - 1, 0).astype(np.int64)
+    days = _MONTH_STARTS[months] + day - 1
+    return np.where(valid & (days < _MONTH_STARTS[months + 1]), days, np.nan)
+
+
+def _clock(fields: dict[str, Array], words: dict[str, str]) -> Array:
+    hour, minute, second = fields["hour"], fields["minute"], fields.get("second", 0.0)
+    valid = (minute < 60) & (second <= 60)
+    if "a" in words or "year" in words:
+        valid &= hour <= 24
+    if half := words.get("before") or words.get("after"):
+        hour = np.where(hour > 12, hour, hour % 12 + 12 * half.startswith(_AFTERNOON))
+    seconds = DAY * fields.get("days", 0.0) + 3600 * hour + 60 * minute + second
+    if "fraction" in fields:
+        # After a colon stands a count of milliseconds. Without seconds, the fraction is one of the second field.
+        digits = max(len(words["fraction"]), 3 if words["point"] == ":" else 0)
+        seconds = seconds + fields["fraction"] / 10.0**digits * (1 if "second" in fields else 60)
+    return np.where(valid, -seconds if "negative" in words else seconds, np.nan)

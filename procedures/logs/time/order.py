@@ -1,0 +1,152 @@
+"""Putting rows in time order, and refusing times that cannot be put in order."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from cable.errors import InputError
+from cable.units import Array, Mask
+from cable.words import Text
+from procedures.logs.table.model import Lines
+from procedures.logs.time.timebase import Times, usual_step
+from procedures.logs.wording import about_lines, at_line
+
+_EVENLY = Text(
+    "Split the file there, or correct the times; if the rows are evenly spaced and in order, give --interval-s",
+    "请在此处拆分文件或更正时间；若各行等间隔且顺序正确，可指定 --interval-s",
+)
+
+
+def moment(seconds: float) -> datetime:
+    """The date and time, on the logger's own clock, so many seconds after 1970 began."""
+    return datetime.fromisoformat("1970-01-01") + timedelta(seconds=round(seconds, 3))
+
+
+def same_readings(columns: Sequence[Array], first: Lines, second: Lines) -> Mask:
+    same = np.ones(len(first), dtype=bool)
+    for values in columns:
+        same &= np.isclose(values[first], values[second], rtol=1e-9, atol=0, equal_nan=True)
+    return same
+
+
+def in_order(times: Times, lines: Lines, columns: Sequence[Array]) -> tuple[Lines, Array, list[Text]]:
+    """The rows to keep, their strictly increasing times, and notes on whatever was done to get them."""
+    rows = np.flatnonzero(np.isfinite(times.seconds))
+    time, notes = np.round(times.seconds[rows], 6), []
+    if (np.diff(time) < 0).sum() > 2 * (np.diff(time) > 0).sum():
+        rows, time = rows[::-1], time[::-1]  # newest first
+    if times.kind == "dated" and times.zone is None:
+        time, changes = _without_daylight_saving(time, next(iter(times.epochs.values())), rows, columns)
+        notes += about_lines(
+            lines[rows[changes]].tolist(),
+            "The clock changed by an hour for daylight saving; the times were made continuous",
+            "时钟因夏令时跳变一小时，已接续为连续时间",
+        )
+    stray = np.zeros(len(time), dtype=bool) if _scrambled(time) else _strays(time)
+    notes += about_lines(
+        lines[rows[stray]].tolist(), "Left out for a time far from its neighbours'", "时间与前后行相差过大，已略去"
+    )
+    rows, time = rows[~stray], time[~stray]
+    if (back := np.flatnonzero(np.diff(time) < 0) + 1).size:
+        notes += about_lines(
+            lines[rows[back]].tolist(), "Rows out of time order were sorted", "时间顺序错乱的行已重新排序"
+        )
+        rows, time = _sorted(rows, time, columns, int(lines[rows[back[0]]]))
+    rows, time, repeats = _without_repeats(rows, time, columns, lines, times.rounded)
+    return rows, time, notes + repeats + _pauses(time, lines[rows])
+
+
+def _without_daylight_saving(
+    time: Array, epoch: float, rows: Lines, columns: Sequence[Array]
+) -> tuple[Array, list[int]]:
+    """A jump of just an hour, across the hour, early on a Sunday of spring or autumn."""
+    step, changes, result = usual_step(time), [], time.copy()
+    jumps = np.diff(time) - step
+    for n in np.flatnonzero(np.abs(np.abs(jumps) - 3600) <= max(step / 2, 1)) if 0 < step <= 1800 else ():
+        after = moment(epoch + time[n + 1])
+        on_the_hour = after.minute * 60 + after.second <= 1.5 * step
+        earlier = np.flatnonzero(time[:n] == time[n + 1])[:1]
+        copied = len(earlier) and same_readings(columns, rows[earlier], rows[[n + 1]]).all()
+        if after.weekday() == 6 and after.hour <= 4 and after.month in (3, 4, 9, 10, 11) and on_the_hour and not copied:
+            result[n + 1 :] -= np.sign(jumps[n]) * 3600
+            changes.append(int(n) + 1)
+    return result, changes
+
+
+def _scrambled(time: Array) -> bool:
+    """Whether the rows were sorted by another column, so that a row's neighbours say nothing of its time."""
+    return bool((np.diff(time) < 0).sum() > max(10, len(time) / 10))
+
+
+def _strays(time: Array) -> Mask:
+    """Single rows whose time is far off while their neighbours follow on from each other."""
+    stray = np.zeros(len(time), dtype=bool)
+    if len(time) >= 8:
+        step, across = usual_step(time), time[2:] - time[:-2]
+        outside = np.maximum(time[:-2] - time[1:-1], time[1:-1] - time[2:])
+        stray[1:-1] = (across >= 0) & (across <= 3 * step) & (outside > 3 * step)
+        inner = time[1:-1][~stray[1:-1]]
+        span = max(np.ptp(inner), 1000 * step) if len(inner) else np.inf
+        stray[0] = abs(time[0] - time[1]) > 10 * span and not stray[1]
+        stray[-1] = (abs(time[-1] - time[-2]) > 10 * span or time[-1] < inner.min(initial=np.inf)) and not stray[-2]
+    return stray
+
+
+def _sorted(rows: Lines, time: Array, columns: Sequence[Array], line: int) -> tuple[Lines, Array]:
+    """Sorting mends swapped or copied rows. After a clock was set back, it would shuffle two stretches together."""
+    order = np.argsort(time, kind="stable")
+    close = 0.6 * min(usual_step(time), 2 * usual_step(time[order])) if (np.diff(time) > 0).any() else 0.0
+    if _scrambled(time):
+        close = 0.3 * usual_step(time[order])
+
+    def crowded(which: Lines) -> int:
+        steps = np.diff(time[which])
+        near = np.flatnonzero((steps >= 0) & (steps <= close))
+        return int((~same_readings(columns, rows[which[near]], rows[which[near + 1]])).sum())
+
+    torn = np.diff(time[order]).max() > max(20 * usual_step(time[order]), np.diff(time).max())
+    if torn or crowded(order) - crowded(np.arange(len(time))) > min(2, len(time) // 20):
+        problem = Text("the time goes back, and sorting does not make one record", "时间回退，排序后也不能连成一份记录")
+        raise InputError(problem, _EVENLY, place=at_line(line))
+    return rows[order], time[order]
+
+
+def _without_repeats(
+    rows: Lines, time: Array, columns: Sequence[Array], lines: Lines, rounded: bool
+) -> tuple[Lines, Array, list[Text]]:
+    repeats = np.flatnonzero(np.diff(time) == 0)
+    differing = int((~same_readings(columns, rows[repeats], rows[repeats + 1])).sum())
+    if differing >= max(5, len(time) / 20):
+        tick = float(np.diff(np.unique(time)).min(initial=np.inf))
+        if rounded and tick <= 360:
+            note = Text(
+                f"The times are rounded to {tick:g} s, as after a spreadsheet saved the file; rows that share one were "
+                "spread evenly. The logger's own export, or --interval-s, gives exact times.",
+                f"时间只精确到 {tick:g} s（可能经电子表格另存），同一时间的各行已均匀展开。"
+                "使用记录仪的原始导出文件或 --interval-s 可得到准确时间。",
+            )
+            return rows, _spread(time, tick), [note]
+        if (np.diff(repeats) == 1).any() or len(time) > 200:  # pairs in a short table are the edges of steps
+            problem = Text("many rows share a time but differ in their readings", "许多行的时间相同而读数不同")
+            raise InputError(problem, _EVENLY, place=at_line(int(lines[rows[repeats[0]]])))
+    notes = about_lines(
+        lines[rows[repeats]].tolist(), "Left out because a later row has the same time", "与后面的行时间相同，已略去"
+    )
+    return np.delete(rows, repeats), np.delete(time, repeats), notes
+
+
+def _spread(time: Array, tick: float) -> Array:
+    _, first, group, counts = np.unique(time, return_index=True, return_inverse=True, return_counts=True)
+    usual = np.median(counts[1:-1]) if len(counts) > 2 else counts.max()
+    shares = counts.astype(float)
+    shares[[0, -1]] = np.maximum(shares[[0, -1]], usual)  # the first and last minutes are only partly there
+    position = np.arange(len(time)) - first[group] + np.where(group == 0, shares[0] - counts[0], 0)
+    return time + tick * position / shares[group]
+
+
+def _pauses(time: Array, lines: Lines) -> list[Text]:
+    steps = np.diff(time)
+    long = np.flatnonzero(steps > max(20 * usual_step(time), 600)) if len(time) > 50 else np.array([], dtype=int)
+    longest = f"{steps[long].max(initial=0) / 60:.0f} min"
+    return about_lines(lines[long + 1].tolist(), f"The record pauses for up to {longest}", f"记录中断，最长 {longest}")

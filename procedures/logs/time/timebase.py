@@ -1,0 +1,68 @@
+"""The times of a file's rows, and the arithmetic of clocks that start again."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cable.errors import InputError
+from cable.units import Array
+from cable.words import Text
+from procedures.logs.options import DateOrder
+from procedures.logs.table.headers import Heading
+from procedures.logs.table.model import TimeKind
+
+ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    seconds: Array  # NaN where a row has none
+    kind: TimeKind
+    epochs: Mapping[DateOrder, float] = field(default_factory=dict)  # local s since 1970 at 0 s, by date order
+    zone: float | None = None
+    rounded: bool = False  # written so coarsely that rows may share a time
+    notes: tuple[Text, ...] = ()
+
+
+def rises(values: Array) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return len(steps) > 0 and bool((steps > 0).all())
+
+
+def usual_step(values: Array) -> float:
+    steps = np.abs(np.diff(values[np.isfinite(values)]))
+    return float(np.median(steps[steps > 0])) if steps.any() else 0.0
+
+
+def unwrapped(seconds: Array, period: float) -> Array:
+    """A clock that starts again each `period`, counted on. The rows may run forwards or backwards."""
+    known = np.flatnonzero(np.isfinite(seconds))
+    steps = np.diff(seconds[known])
+    backwards = (steps < 0).sum() > 2 * (steps > 0).sum() + 1
+    near = np.abs(steps) <= period
+    turns = (near & (steps < -period / 2)) * 1.0 - (near & (steps > period / 2)) * backwards
+    restarts = (seconds[known[1:]] == 0) & (seconds[known[:1]] == 0) & (steps + period > 3 * usual_step(seconds))
+    turns[restarts] = 0  # an elapsed time that begins again long before the clock would
+    if not backwards:  # one stray row, which jumps back and then forward again, is no new day
+        turns[1:] -= (turns[:-1] > 0) & (steps[1:] > period / 2) & (np.abs(steps[:-1] + steps[1:]) < period / 48)
+    result = seconds.copy()
+    result[known[1:]] += period * np.cumsum(turns)
+    return result
+
+
+def which_order(orders: Sequence[DateOrder]) -> InputError:
+    problem = Text(
+        "the dates can be read with day, month and year in more than one order, and the times differ",
+        "日期中年、月、日的顺序有多种读法，所得时间不同",
+    )
+    choices = [f"--date-order {order}" for order in orders]
+    return InputError(problem, Text(f"Give {' or '.join(choices)}", f"请指定 {' 或 '.join(choices)}"))
+
+
+def which_unit(heading: Heading) -> InputError:
+    problem = Text(f"the time column '{heading.header}' has no unit", f"时间列“{heading.header}”未注明单位")
+    remedy = Text(
+        "Give --time-unit s, min, h or d, or head it time_s", "请指定 --time-unit s、min、h 或 d，或将表头写作 time_s"
+    )
+    return InputError(problem, remedy)

@@ -1,0 +1,53 @@
+"""A figure and its uncertainty: from an estimate into the results, and from there into words."""
+
+import math
+
+from cable.parameters import Estimate
+from cable.words import Language, Text
+from procedures.display.summary import NOT_DETERMINED, UNLIMITED
+from procedures.results.schema import Figure
+from ratings.duty import Duty
+
+
+def figure_of(estimate: Estimate | float | None) -> Figure:
+    if estimate is None:
+        return Figure()
+    value = estimate.value if isinstance(estimate, Estimate) else float(estimate)
+    if not math.isfinite(value):
+        return Figure(unlimited=value == math.inf)
+    if not isinstance(estimate, Estimate):
+        return Figure(value=value)
+    if not math.isfinite(estimate.u95):
+        return Figure()
+    parts = {name: float(f"{part:.5g}") for name, part in estimate.contributions.items()}
+    return Figure(value=value, u95=estimate.u95, contributions=parts, dominant=estimate.dominant)
+
+
+def show(figure: Figure, unit: str = "", language: Language = "en") -> str:
+    """Such as "1167 ± 9 A". The uncertainty keeps two digits and sets the value's (GUM, 7.2.6); amperes stay whole."""
+    if figure.value is None:
+        return (UNLIMITED if figure.unlimited else NOT_DETERMINED)(language)
+    value, u95 = figure.value, figure.u95
+    if unit == "s" and value >= 120:
+        value, u95, unit = value / 60, u95 and u95 / 60, "min"
+    size, digits = (u95, 2) if u95 else (abs(value), 3)
+    places = max(0, digits - 1 - math.floor(math.log10(size))) if size else 0
+    if unit == "A" and size >= 1:
+        places = 0
+    return f"{value:.{places}f}{f' ± {u95:.{places}f}' if u95 else ''} {unit}".rstrip()
+
+
+def shown(figure: Figure, unit: str = "") -> Text:
+    return Text(show(figure, unit), show(figure, unit, "zh"))
+
+
+def surroundings(duty: Duty) -> Text:
+    where = Text("still air", "静止空气") if duty.in_air else Text("surface", "表面")
+    return Text(f"{where.en} at {duty.outside:g} °C", f"{where.zh} {duty.outside:g} °C")
+
+
+def conditions(duty: Duty) -> Text:
+    where, state = surroundings(duty), Text("energised", "带电") if duty.energised else Text("de-energised", "不带电")
+    return Text(
+        f"{where.en}, {state.en}, limit {duty.limit:g} °C", f"{where.zh}，{state.zh}，允许温度 {duty.limit:g} °C"
+    )
