@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from cable.units import Array
-from procedures.analysis.analyse_log import analyse_run
 from procedures.run import DEMO_SAMPLE, Particulars, Simulation, TestSettings, resume_test, run_test
+from procedures.run.analyse_record import analyse_run
 
 # When it trips and for how long it is left, in seconds. The hold lasts from 4600 to 19000 s.
 INTERRUPTIONS = ((1500, 120), (3000, 3000), (9000, 5), (9000, 300), (9000, 3000), (12000, 40000), (20000, 900))

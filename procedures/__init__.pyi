@@ -2,7 +2,6 @@ from .analysis.ac_resistance import measure_resistance as measure_resistance
 from .analysis.analyse_log import Analysis as Analysis
 from .analysis.analyse_log import analyse as analyse
 from .analysis.analyse_log import analyse_import as analyse_import
-from .analysis.analyse_log import analyse_run as analyse_run
 from .analysis.settings import AnalysisSettings as AnalysisSettings
 from .display.study import Study as Study
 from .display.summary import Summary as Summary
@@ -16,4 +15,5 @@ from .results.schema import Figure as Figure
 from .results.schema import Rating as Rating
 from .results.schema import Results as Results
 from .results.schema import read_results as read_results
+from .run.analyse_record import analyse_run as analyse_run
 from .typical_cables import TYPICAL_CABLES as TYPICAL_CABLES

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cable.errors import InputError
 from cable.words import Language
-from procedures.analysis.analyse_log import Analysis, analyse_import, analyse_run
+from procedures.analysis.analyse_log import Analysis, analyse_import
 from procedures.analysis.settings import AnalysisSettings
 from procedures.files import read_sample
 from procedures.logs import ReadOptions, Table, read_log, read_table
@@ -19,6 +19,7 @@ from procedures.publish import REPORT_NAME, details_in, fresh_folder, publish, r
 from procedures.report import ReportDetails
 from procedures.results.schema import RESULTS_NAME, Results
 from procedures.run import is_run, status
+from procedures.run.analyse_record import analyse_run
 
 _LONGEST_JOIN_S = 600.0
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from cable.errors import InputError
 from cable.words import Language, Text
-from procedures.analysis.analyse_log import Analysis, analyse_run
+from procedures.analysis.analyse_log import Analysis
 from procedures.files import write_file
 from procedures.report import DETAILS_NAME, ReportDetails, read_details, render_report, render_workbook
-from procedures.results.schema import RESULTS_NAME, Results
+from procedures.results.schema import RESULTS_NAME
 
 REPORT_NAME = "report.pdf"
 WORKBOOK_NAME = "results.xlsx"
@@ -54,11 +54,3 @@ def publish(
 def details_in(folder: Path) -> ReportDetails | None:
     """The report's particulars that were saved with a run."""
     return read_details(folder / DETAILS_NAME) if (folder / DETAILS_NAME).is_file() else None
-
-
-def finish_run(folder: Path | str, language: Language = "en", details: ReportDetails | None = None) -> Results:
-    """Analyse a run and publish into its own folder, in place of what was made from the record before."""
-    folder = Path(folder)
-    analysis = analyse_run(folder)
-    publish(analysis, folder, language, details or details_in(folder), replace=True)
-    return analysis.results

@@ -98,7 +98,7 @@ def analyse_upload(
 
 
 def results_so_far(folder: Path) -> Results:
-    from procedures.analysis.analyse_log import analyse_run
+    from procedures.run.analyse_record import analyse_run
 
     return analyse_run(folder, with_ratings=False).results
 
@@ -136,7 +136,8 @@ def report_figure(folder: Path, chapter: int, block: int, language: Language) ->
 
 def write_report(folder: Path, language: Language) -> None:
     """Write a folder's report with the details kept there. Results that are up to date keep their figures."""
-    from procedures.publish import details_in, finish_run, publish
+    from procedures.publish import details_in, publish
+    from procedures.run.analyse_record import finish_run
 
     stored = read_run(folder) if is_run(folder) else None
     if stored and not ((folder / RESULTS_NAME).exists() and read_results(folder).source.sha256 == stored.sha256):

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -106,32 +105,6 @@ def analyse_import(
     name = name or ", ".join(path.name for path in imported.files)
     source = LogSource(name=name, sha256=imported.sha256, simulated=simulated, notes=list(imported.notes))
     return analyse(imported.log, sample, source=source, settings=settings)
-
-
-def analyse_run(
-    folder: Path | str,
-    *,
-    sample: Sample | None = None,
-    settings: AnalysisSettings | None = None,
-    with_ratings: bool = True,
-) -> Analysis:
-    """Analyse a run's record, finished or not. `sample` stands in for the recorded one, to correct a dimension."""
-    from procedures.run import read_run
-
-    folder = Path(folder)
-    stored = read_run(folder)
-    if sample is not None and sample.conductor.measured is None:  # keep the resistance that the rig measured
-        core = sample.conductor.model_copy(update={"measured": stored.sample.conductor.measured})
-        sample = sample.model_copy(update={"conductor": core})
-    source = LogSource(name=folder.resolve().name, sha256=stored.sha256, simulated=stored.facts.simulated)
-    return analyse(
-        stored.log,
-        sample or stored.sample,
-        source=source,
-        run=stored.facts,
-        settings=settings,
-        with_ratings=with_ratings,
-    )
 
 
 def _curves(log: Log, stages: Stages, standard: StandardInversion, refined: RefinedInversion | None) -> Curves:

@@ -14,8 +14,8 @@ from cable.sample import Sample
 from cable.service import sheath_loss_factor
 from cable.units import Ampere, Celsius, Second
 from cable.words import Text
-from procedures.analysis.settings import RatingPlan
 from procedures.rating import notes
+from procedures.rating.plan import RatingPlan
 from procedures.results.estimates import figure_of
 from procedures.results.schema import Rating, RatingTables, Results
 from ratings.duty import Duty, require_within

@@ -85,7 +85,7 @@ def _report(folder: Path, ending: Ending, particulars: Particulars) -> Ending:
     try:
         export_log(folder, folder / LOG_NAME, replace=True)
         if ending.outcome in ("finished", "stopped"):
-            from procedures.publish import finish_run
+            from procedures.run.analyse_record import finish_run
 
             return replace(ending, results=finish_run(folder, particulars.language, particulars.details))
     except InputError as error:
