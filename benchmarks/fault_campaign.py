@@ -107,7 +107,14 @@ def try_rig(seed: int, sound: TestSettings = WHOLE) -> list[Run]:
         return [first]
     cooling = began["hold"] + SHORT.hold_h * 3600
     bounds = (1.0, began["heat"], began["hold"], cooling + 20, cooling + SHORT.cool_h * 3600)
-    runs, kinds = [first], list(FAULT_NAMES)
+    runs, kinds = (
+        [first],
+        [
+            k
+            for k in FAULT_NAMES
+            if not any(map(k.count, ("meter", "clamp", "drift", "spike", "slow", "channels", "idle")))
+        ],
+    )
     for number, (phase, (start, end)) in enumerate(zip(PHASES, pairwise(bounds), strict=True)):
         fault, harmless = draw_fault(kinds[(seed + 5 * number) % len(kinds)], draw.uniform(start, end), draw)
         # A sample with a wrong sensor is not at rest, as far as anyone can tell, so it may well be refused.

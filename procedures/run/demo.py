@@ -28,6 +28,7 @@ from rig.drivers.source_settings import SourceKind
 from rig.instruments import Clock
 from rig.rig_file import FASTEST
 from rig.virtual.bench import VirtualRig
+from rig.virtual.faults import FAULT_NAMES as FAULT_NAMES
 from rig.virtual.faults import Fault
 from rig.virtual.plant import Plant
 
@@ -42,27 +43,6 @@ DEMO_SAMPLE = Sample.model_validate(
         "oversheath": {"material": "pe", "outer_diameter_mm": 95},
     }
 )
-
-FAULT_NAMES = {
-    "sensor-open": Text("A sensor's lead breaks", "传感器断线"),
-    "sensor-stuck": Text("A sensor's reading sticks", "传感器读数停滞"),
-    "sensor-offset": Text("A sensor reads wrongly", "传感器读数偏移"),
-    "sensor-fallen-out": Text("A sensor falls out", "传感器脱落"),
-    "logger-frozen": Text("The logger freezes", "记录仪读数冻结"),
-    "logger-restart": Text("The logger restarts", "记录仪重启"),
-    "logger-link-lost": Text("The link to the logger is lost", "记录仪通信中断"),
-    "logger-late-reply": Text("The logger answers late", "记录仪应答迟到"),
-    "source-link-lost": Text("The link to the PLC is lost", "PLC 通信中断"),
-    "source-late-reply": Text("The PLC answers late", "PLC 应答迟到"),
-    "current-runaway": Text("The current runs away", "电流失控上升"),
-    "current-stuck": Text("The current sticks", "电流无法调节"),
-    "current-lost": Text("The current is lost", "电流中断"),
-    "heater-stuck-on": Text("An end heater sticks on", "端部加热器无法断开"),
-    "heater-dead": Text("An end heater dies", "端部加热器失效"),
-    "emergency-stop": Text("The emergency stop is pressed", "按下急停按钮"),
-    "source-fault": Text("The source reports a fault", "电源报告故障"),
-    "disk-full": Text("The disk fills up", "磁盘写满"),
-}
 
 _UNPACED_GAP: Second = 120.0  # for which a rig that runs flat out counts as having been left alone
 _LONGEST_GAP: Second = 86400.0  # by then any sample is cold

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from statistics import median_low
 
 from cable.places import PLACE_NAMES, Place
 from cable.units import Celsius, Kelvin, Second
@@ -108,15 +109,14 @@ def _over_temperature(plan: Plan, last: State, now: State) -> Iterator[_Suspicio
             channel = sensors.channels[name]
             if not channel.value > target + 1:
                 continue
-            witness = name in trusted or not (channel.jumped or now.phase is Phase.REST)
-            coming = _rate(last, now, place) * _LOOK_AHEAD if name in trusted and not channel.jumped else 0.0
+            witness = name in trusted or not (channel.jumped or channel.aside or now.phase is Phase.REST)
+            coming = _rate(now, place) * _LOOK_AHEAD if name in trusted else 0.0
             if witness and channel.value + max(coming, 0.0) > limit:
                 yield _Suspicion(name, partial(_too_hot, now, place, name, limit))
 
 
-def _rate(last: State, now: State, place: Place) -> float:
-    before, after = last.sensors.places.get(place), now.sensors.places[place]
-    return 0.0 if before is None else (after - before) / max(now.sensors.time - last.sensors.time, 5.0)
+def _rate(now: State, place: Place) -> float:
+    return median_low(now.sensors.channels[name].rate for name in now.sensors.trusted[place])
 
 
 def _too_hot(now: State, place: Place, name: str, limit: Celsius) -> Notice:

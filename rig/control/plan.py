@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from cable.construction import Cable
 from cable.errors import InputError
@@ -27,6 +28,12 @@ class Hardware:
     heater_power: float = 100.0  # W, each end
     fall_rate: float = math.inf  # A/s
     sensors: tuple[str, ...] = SENSORS
+    by_hand: bool = False  # a person sets the current, and `Scan.sent` holds the current that was measured
+    heaters: Literal["power", "controllers", "none"] = "power"  # what the end heaters are sent: a share, or a setpoint
+
+    @property
+    def heats_ends(self) -> bool:
+        return self.heaters != "none" and self.heater_power > 0
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,13 @@ _FINE = 0.005  # K; a channel that has moved by less than this resolves its own 
 _STUCK_SCANS, _STUCK_TIME = 30, 120.0
 _JUMP = 0.5  # K/s, which no conductor on this rig can do
 _FALL = 0.2  # K/s, several times faster than the thinnest conductor cools
+_SPIKE, _SPIKE_SCANS = 0.6, 2  # K off a channel's course, and for how many scans such a reading is set aside
+_GROWING = 1.4  # a departure that has grown by this factor in a scan is a change of course, and no spike
+_LEAP = 1.0  # K; a sensor that has stepped by this much has lost the benefit of the doubt
+_ECCENTRIC = 0.15  # of the drop across the insulation, by which a core that lies on the bottom warms one side
+
+SLOWEST_SENSOR: Second = 75.0
+"""The longest time constant that is no fault."""
 
 
 class Channel(NamedTuple):
@@ -29,6 +36,11 @@ class Channel(NamedTuple):
     outages: int = 0
     jumped: bool = False  # it has moved faster than a conductor can, so the fault is in the sensor
     fell_from: Celsius = math.nan  # while it lies further below that reading than a conductor can cool in a scan
+    rate: float = 0.0  # K/s, up to the last reading that was not set aside
+    aside: int = 0  # scans for which it has been off its course, as a spike is
+    course: Celsius = math.nan  # the last reading that was not set aside
+    departure: Kelvin = 0.0  # from that course, while it is set aside
+    leapt: Kelvin = 0.0  # the sum of the departures that turned out to last
 
 
 @dataclass(frozen=True)
@@ -38,18 +50,23 @@ class Sensors:
     trusted: Mapping[Place, tuple[str, ...]] = field(default_factory=dict)  # in the last scan that was answered
     places: Mapping[Place, Celsius] = field(default_factory=dict)  # only those with a trusted sensor
     time: Second = 0.0
+    slowest: Mapping[Place, Celsius] = field(default_factory=dict)  # what the slowest sound sensor would read
 
 
 def screen(plan: Plan, last: Sensors, readings: Mapping[str, Celsius], time: Second) -> Sensors:
     """Take in one scan."""
-    channels, dropped, trusted, places = {}, set(last.dropped), {}, {}
-    room = last.places.get(Place.AMBIENT, last.places.get(Place.SURFACE, 20.0))
+    channels: dict[str, Channel] = {}
+    dropped, trusted, places, slowest = set(last.dropped), {}, {}, dict(last.slowest)
+    step = max(time - last.time, 1e-3)
+    regular = step < 1.5 * plan.settings.scan_interval_s  # after a gap, a channel's course is not known
     for place, names in plan.groups.items():
+        values = {}
         for name in names:
-            channels[name] = _follow(last.channels.get(name), readings.get(name, math.nan), time, time - last.time)
-        values = {name: channels[name].value for name in names if name not in dropped}
-        values = {name: value for name, value in values.items() if not math.isnan(value)}
-        outvoted = _outvoted(values, plan.settings.sensor_spread_k, None if place in CONDUCTOR_PLACES else room)
+            channel = _follow(last.channels.get(name), readings.get(name, math.nan), time, step, regular)
+            channels[name] = channel
+            if name not in dropped and not math.isnan(channel.value):
+                values[name] = channel.value
+        outvoted = _outvoted(plan, last, place, values, channels)
         for name in list(values):
             channel = channels[name]
             if name in outvoted or channel.strikes:
@@ -57,48 +74,73 @@ def screen(plan: Plan, last: Sensors, readings: Mapping[str, Celsius], time: Sec
             if channel.strikes >= _STRIKES or channel.outages >= _OUTAGES or _stuck(channel, time):
                 dropped.add(name)
             fallen = place in CONDUCTOR_PLACES and not math.isnan(channel.fell_from)  # even if all three agree
-            if fallen or name in outvoted or name in dropped:
+            if fallen or channel.aside or name in outvoted or name in dropped:
                 del values[name]
         trusted[place] = tuple(values)
-        if values:
-            places[place] = _agreed(list(values.values())) if place in CONDUCTOR_PLACES else _mean(values)
-    return Sensors(channels, frozenset(dropped), trusted, places, time)
+        if values and place in CONDUCTOR_PLACES:
+            places[place] = agreed = _agreed(list(values.values()))
+            slowest[place] = agreed + (slowest.get(place, agreed) - agreed) * math.exp(-step / SLOWEST_SENSOR)
+        elif values:
+            places[place] = sum(values.values()) / len(values)
+    return Sensors(channels, frozenset(dropped), trusted, places, time, slowest)
 
 
-def _follow(last: Channel | None, value: Celsius, time: Second, step: Second) -> Channel:
+def _follow(last: Channel | None, value: Celsius, time: Second, step: Second, regular: bool) -> Channel:
     if not PLAUSIBLE[0] <= value <= PLAUSIBLE[1]:
         outages = 1 if last is None else last.outages + (not math.isnan(last.value))
         return Channel(math.nan, time, outages=outages, jumped=True)
     if last is None:
-        return Channel(value, time)
-    if value == last.value:
-        return last._replace(repeats=last.repeats + 1)
-    move = abs(value - last.value)
-    jumped = last.jumped or move > max(min(_JUMP * step, 2.5), 1.0)
-    before = last.value if math.isnan(last.fell_from) else last.fell_from
-    fell_from = before if before - value > max(_FALL * step, 1.0) else math.nan
-    return Channel(value, time, 0, last.fine or move < _FINE, last.strikes, last.outages, jumped, fell_from)
+        return Channel(value, time, course=value)
+    if math.isnan(last.value):
+        return Channel(value, time, outages=last.outages, jumped=True, course=value)
+    move = value - last.value
+    before = last.course if math.isnan(last.fell_from) else last.fell_from
+    fell_from = (before if before - value > max(_FALL * step, 1.0) else math.nan) if move else last.fell_from
+    changed, repeats = (time, 0) if move else (last.changed, last.repeats + 1)
+    fine, jumped, leapt, rate = last.fine or 0 < abs(move) < _FINE, last.jumped, last.leapt, move / step
+    # A reading is on its course anywhere between standing still and going on as before.
+    moved, onward = value - last.course, last.rate * step * (last.aside + 1)
+    departure = moved - min(max(moved, min(onward, 0.0)), max(onward, 0.0))
+    if abs(departure) > _SPIKE:
+        growing = last.aside > 0 and departure / last.departure > _GROWING
+        if regular and not growing and last.aside < _SPIKE_SCANS:
+            doubt = last.rate, last.aside + 1, last.course, departure, leapt
+            return Channel(value, changed, repeats, fine, last.strikes, last.outages, jumped, fell_from, *doubt)
+        jumped = jumped or abs(departure) > max(min(_JUMP * step, 2.5), 1.0) * (2 if growing else 1)
+        leapt += departure if last.aside and not growing else 0.0
+    elif last.aside:
+        rate = moved / step / (last.aside + 1)
+    return Channel(
+        value, changed, repeats, fine, last.strikes, last.outages, jumped, fell_from, rate, 0, value, 0.0, leapt
+    )
 
 
 def _stuck(channel: Channel, time: Second) -> bool:
     return channel.fine and channel.repeats >= _STUCK_SCANS and time - channel.changed >= _STUCK_TIME
 
 
-def _outvoted(values: Mapping[str, Celsius], spread: Kelvin, room: Celsius | None) -> list[str]:
+def _outvoted(
+    plan: Plan, last: Sensors, place: Place, values: Mapping[str, Celsius], channels: Mapping[str, Channel]
+) -> list[str]:
     """Those far from the median. Of two, the cooler loses: a sensor that has come loose reads low."""
-    if len(values) < 2 or (room is not None and len(values) < 3):
+    if len(values) < (2 if place in CONDUCTOR_PLACES else 3):
         return []
-    median = sorted(values.values())[len(values) // 2]
-    if room is not None:  # outside the conductor, the top really is warmer
-        spread += abs(median - room) / 4
-    return [name for name, value in values.items() if abs(value - median) > spread]
+    ordered, spread = sorted(values.values()), plan.settings.sensor_spread_k
+    if ordered[-1] - ordered[0] <= spread:
+        return []
+    median = ordered[len(values) // 2]
+    if place in CONDUCTOR_PLACES:  # sensors of unequal speed part while the conductor moves
+        natural = abs(median - last.slowest.get(place, median))
+    else:  # outside the conductor the top really is warmer, and the more so the more heat flows
+        spread += abs(median - last.places.get(Place.AMBIENT, last.places.get(Place.SURFACE, 20.0))) / 4
+        natural = _ECCENTRIC * abs(last.slowest.get(Place.CONDUCTOR, median) - median) * (place is Place.INSULATION)
+    # Neither of those differences comes in a step.
+    if any(abs(channels[name].leapt + channels[name].departure) > _LEAP for name in values):
+        natural = 0.0
+    return [name for name, value in values.items() if abs(value - median) > spread + natural]
 
 
 def _agreed(values: list[Celsius]) -> Celsius:
     """The mean, in which a sensor that is on its way to being outvoted has little say."""
     median = sorted(values)[len(values) // 2]
     return median + sum(min(max(value - median, -_PULL), _PULL) for value in values) / len(values)
-
-
-def _mean(values: Mapping[str, Celsius]) -> Celsius:
-    return sum(values.values()) / len(values)

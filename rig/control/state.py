@@ -9,7 +9,7 @@ from cable.places import Place
 from cable.units import Ampere, Celsius, Kelvin, Second, WattPerMetre
 from cable.words import Text
 from rig.control.loops import Estimate
-from rig.control.notices import Phase
+from rig.control.notices import Notice, Phase
 from rig.control.sensors import Sensors
 from rig.instruments import Command, SourceState
 
@@ -73,6 +73,7 @@ class State:
     stopping: bool = False
     warming_ends: bool = False  # after an interruption, before any current flows
     by_hand: Ampere | None = None
+    held_back: Notice | None = None  # why the current is less than the test asks for, while it is
     gain: float = 1.0  # the measured current over the commanded
     learnt: tuple[float, float] = (0.0, 0.0)  # by the left and the right end loop
     estimate: Estimate | None = None

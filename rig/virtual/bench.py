@@ -20,7 +20,7 @@ from rig.drivers.source_settings import SourceKind, SourceSettings
 from rig.instruments import Clock
 from rig.lock import lock_path
 from rig.rig_file import FASTEST, RigFile
-from rig.virtual.faults import Fault, FaultKind
+from rig.virtual.faults import Fault, FaultKind, clamp_resistances
 from rig.virtual.plant import Plant, Truth
 from rig.virtual.plc_twin import PlcTwin
 from rig.virtual.sensors import Sensors
@@ -153,6 +153,7 @@ class VirtualRig:
         self._next_fault = min([f.at for f in self._scheduled] + [f.end for f in self._active], default=math.inf)
         self.plc.suffer(self._active)
         self.sensors.suffer(self._active)
+        self.plant.clamp_resistance = clamp_resistances(self.plant.truth.clamp_resistance, self._active)
         self._source_port.silent = any(fault.kind is FaultKind.SOURCE_LINK_LOST for fault in self._active)
         self._source_port.late_replies += sum(fault.kind is FaultKind.SOURCE_LATE_REPLY for fault in begun)
         for number, station in enumerate(self._stations, 1):

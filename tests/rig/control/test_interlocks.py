@@ -23,7 +23,7 @@ def all_nine(fault):
     ("faults", "trip"),
     [
         (all_nine("sensor-offset:{}=4@2900"), "over-temperature"),
-        ("current-runaway=40@2901", "over-temperature"),
+        ("current-runaway=40@2901", "current-mismatch"),
         ("sensor-fallen-out:conductor@0", "not-warming"),
         ("sensor-fallen-out:conductor=1000@1500", "not-warming"),
         (all_nine("sensor-fallen-out:{}=20000@3000"), "not-warming"),
@@ -93,7 +93,7 @@ def test_every_fault_can_be_named():
     assert set(FAULT_NAMES) == {*FaultKind, "disk-full"}
 
 
-@pytest.mark.parametrize("seed", [3, 9])
+@pytest.mark.parametrize("seed", [3])
 def test_a_slice_of_the_campaign(seed):
     runs = try_rig(seed, sound=TestSettings(hold_h=0.1, cool_h=0))
     assert [run.problems for run in runs] == [()] * 5

@@ -43,7 +43,7 @@ def test_a_spike_is_forgiven_and_a_lasting_error_is_not(scans):
 
 def test_of_two_that_disagree_the_hotter_is_believed(scans):
     two = {"conductor_1": math.nan}
-    assert scans(two, two | {"conductor_2": 1.5, "conductor_3": -1.5}).places[Place.CONDUCTOR] > 61.4
+    assert scans(two, *[two | {"conductor_2": 1.5, "conductor_3": -1.5}] * 3).places[Place.CONDUCTOR] > 61.4
 
 
 def test_three_that_drop_together_are_not_believed_until_they_come_back(scans):
@@ -54,3 +54,34 @@ def test_three_that_drop_together_are_not_believed_until_they_come_back(scans):
 
 def test_a_loose_contact_is_dropped(scans):
     assert scans(*[{}, {"sheath_1": math.nan}] * 11, {}).dropped == {"sheath_1"}
+
+
+@pytest.mark.parametrize("size", [0.7, 1.3, -1.2, 30.0])
+def test_a_spike_on_all_three_is_set_aside_for_two_scans_and_then_believed(scans, size):
+    spike = dict.fromkeys(("conductor_1", "conductor_2", "conductor_3"), size)
+    assert Place.CONDUCTOR not in scans({}, {}, spike).places | scans({}, {}, spike, spike).places
+    assert scans({}, {}, spike, spike, {}).places[Place.CONDUCTOR] == pytest.approx(60, abs=0.01)
+    assert scans({}, {}, spike, spike, spike).places[Place.CONDUCTOR] == pytest.approx(60 + size, abs=0.01)
+
+
+def test_a_rise_that_goes_on_is_believed_at_its_second_scan(scans):
+    rise = [dict.fromkeys(("left_1", "left_2", "left_3"), size) for size in (0, 0, 1, 2)]
+    assert scans(*rise).places[Place.LEFT] == pytest.approx(62, abs=0.01)
+
+
+def test_a_sensor_that_lags_a_minute_behind_is_kept(scans):
+    """The others rise by 0.08 K/s, so it comes to trail them by 4.8 K."""
+
+    def at(time):
+        quick = dict.fromkeys(("conductor_1", "conductor_2"), 0.08 * time)
+        return quick | {"conductor_3": 0.08 * (time + 60 * math.expm1(-time / 60))}
+
+    assert scans(*map(at, range(0, 400, 10))).dropped == set()
+
+
+def test_a_difference_round_the_insulation_may_grow_with_the_heat_but_not_come_in_a_step(scans):
+    def at(n, top):
+        return dict.fromkeys(("conductor_1", "conductor_2", "conductor_3"), 0.4 * n) | {"insulation_1": top}
+
+    assert scans(*(at(n, 0.05 * n) for n in range(100))).dropped == set()
+    assert scans(*(at(n, 5.0 * (n > 90)) for n in range(100))).dropped == {"insulation_1"}
