@@ -3,7 +3,7 @@
 from typing import ClassVar, Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings
@@ -13,10 +13,21 @@ RIG_CURRENT_LIMIT = 4000.0  # A, T/GDWCA 0137 annex A
 PROLONGED_CURRENT_LIMIT = 3500.0
 END_DIFFERENCE_LIMIT = 2.0  # K
 
+SECRET_KEYS = ("notify_command", "notify_url", "notify_services", "ping_url")
+"""Their values may hold a token or a password, so no record, report or message repeats them."""
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        return urlsplit(url).scheme in ("http", "https") and bool(urlsplit(url).hostname)
+    except ValueError:
+        return False
+
 
 class TestSettings(Settings):
     """Every key has a default that suits the standard's test."""
 
+    model_config = ConfigDict(hide_input_in_errors=True)
     __test__: ClassVar[bool] = False  # pytest would collect it by its name
 
     target_c: float = Field(default=90.0, ge=40, le=105)
@@ -45,13 +56,32 @@ class TestSettings(Settings):
     frozen_s: float = Field(default=1800.0, ge=60, le=14400)  # for loggers too coarse to show their noise
     min_free_disk_mb: float = Field(default=50.0, ge=1)
 
-    notify_command: tuple[str, ...] = ()  # a program and its arguments; no shell reads them
-    notify_url: str | None = None
+    notify_command: tuple[str, ...] = Field(default=(), repr=False)  # a program and its arguments; no shell reads them
+    notify_url: str | None = Field(default=None, repr=False)
+    notify_alarms: bool = False  # those two hear of alarms as well as of the end
+    notify_services: tuple[str, ...] = Field(default=(), repr=False, max_length=16)  # apprise's addresses
+    ping_url: str | None = Field(default=None, repr=False)
+    ping_every_s: float = Field(default=60.0, ge=0.01, le=3600)  # by the wall's clock
+    secrets_id: str | None = Field(default=None, pattern=r"^[0-9a-f]{32}$")  # in a run's copy, for what was taken out
 
-    @field_validator("notify_url")
+    @field_validator(*SECRET_KEYS, mode="before")
+    @classmethod
+    def _not_echoed(cls, value: object, about: ValidationInfo) -> object:
+        """The usual error for a value of the wrong type would repeat it."""
+        if about.field_name in ("notify_url", "ping_url"):
+            if not isinstance(value, str | None):
+                raise InputError(Text("this is not one text", "不是单个文本"), Text("Put it in quotes", "请加引号"))
+        elif not (isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)):
+            raise InputError(
+                Text("this is not a list of texts", "不是文本列表"),
+                Text('Write it like ["first", "second"]', '请仿照 ["第一项", "第二项"] 书写'),
+            )
+        return value
+
+    @field_validator("notify_url", "ping_url")
     @classmethod
     def _web_address(cls, url: str | None) -> str | None:
-        if url is not None and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
+        if url is not None and not _is_web_address(url):
             raise InputError(
                 Text("this is not a web address", "不是有效的网址"),
                 Text("Begin it with http:// or https://", "请以 http:// 或 https:// 开头"),
