@@ -1,6 +1,6 @@
 """The error for input that a user can put right."""
 
-from cable.words import Language, Text, say
+from cable.words import Language, Text, msg, say
 
 
 class InputError(ValueError):
@@ -16,8 +16,8 @@ class InputError(ValueError):
 
     def message(self, language: Language = "en") -> str:
         where = ", ".join(part for part in (self.file, say(self.place, language)) if part)
-        stop = "。" if language == "zh" else "."
-        sentences = [say(part, language).rstrip(".。") + stop for part in (self.problem, self.remedy) if part]
+        stop = msg(".")(language)
+        sentences = [say(part, language).rstrip("." + stop) + stop for part in (self.problem, self.remedy) if part]
         return (f"{where}: " if where else "") + " ".join(sentences)
 
     def __str__(self) -> str:

@@ -10,22 +10,22 @@ import numpy as np
 from cable.construction import Cable
 from cable.places import Layer
 from cable.units import Array, JoulePerKelvinCubicMetre, KelvinMetrePerWatt
-from cable.words import Text
+from cable.words import msg
 
 COVERAGE_FACTOR = 2.0  # about 95 % (GUM, 6.3.3)
 DIAMETERS = ("d1", "d2", "d3", "d4")
 _NUDGE = 2e-3
 
 INPUT_NAMES = {
-    "sensors": Text("Temperature sensors", "温度传感器"),
-    "current": Text("Current", "电流"),
-    "ac_resistance": Text("A.c. resistance", "交流电阻"),
-    "diameters": Text("Diameters", "各层直径"),
-    "spread": Text("Spread round the cable", "圆周温差"),
-    "ends": Text("Unmeasured ends", "未测端部温度"),
-    "fit": Text("Fit", "拟合"),
-    "model": Text("Form of the model", "模型形式"),
-    "starting_values": Text("Starting values", "初始假定值"),
+    "sensors": msg("Temperature sensors"),
+    "current": msg("Current"),
+    "ac_resistance": msg("A.c. resistance"),
+    "diameters": msg("Diameters"),
+    "spread": msg("Spread round the cable"),
+    "ends": msg("Unmeasured ends"),
+    "fit": msg("Fit"),
+    "model": msg("Form of the model"),
+    "starting_values": msg("Starting values"),
 }
 """The inputs of the uncertainty budget."""
 

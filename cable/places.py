@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from cable.words import Text
+from cable.words import msg
 
 
 class Place(StrEnum):
@@ -25,19 +25,19 @@ SENSORS = (*(f"{place}_{n}" for place in Place if place is not Place.AMBIENT for
 """The standard's 19 sensors, in the order of a log's columns."""
 
 PLACE_NAMES = {
-    Place.CONDUCTOR: Text("Conductor", "中间导体"),
-    Place.LEFT: Text("Left end", "左端导体"),
-    Place.RIGHT: Text("Right end", "右端导体"),
-    Place.INSULATION: Text("Insulation", "绝缘层外侧"),
-    Place.SHEATH: Text("Sheath", "金属套外侧"),
-    Place.SURFACE: Text("Surface", "电缆表面"),
-    Place.AMBIENT: Text("Room", "环境"),
+    Place.CONDUCTOR: msg("Conductor", context="place of a sensor"),
+    Place.LEFT: msg("Left end"),
+    Place.RIGHT: msg("Right end"),
+    Place.INSULATION: msg("Insulation", context="place of a sensor"),
+    Place.SHEATH: msg("Sheath", context="place of a sensor"),
+    Place.SURFACE: msg("Surface", context="place of a sensor"),
+    Place.AMBIENT: msg("Room", context="place of a sensor"),
 }
 
 LAYER_NAMES = {
-    Layer.INSULATION: Text("Insulation", "绝缘层"),
-    Layer.BUFFER: Text("Buffer", "缓冲层"),
-    Layer.OVERSHEATH: Text("Oversheath", "外护套"),
+    Layer.INSULATION: msg("Insulation"),
+    Layer.BUFFER: msg("Buffer"),
+    Layer.OVERSHEATH: msg("Oversheath"),
 }
 
 

@@ -15,7 +15,7 @@ from cable.resistance import resistance_from_rms
 from cable.settings import Settings, SettingsFile, keyword
 from cable.sheath_loss import Sheath
 from cable.units import OhmPerMetre
-from cable.words import Text
+from cable.words import msg
 
 _SPELLINGS = {
     "aluminum": "aluminium",
@@ -34,8 +34,7 @@ def _one_of(materials: Mapping[str, object]) -> AfterValidator:
         if name not in materials:
             known = ", ".join(materials)
             raise InputError(
-                Text(f"unknown material '{written}'", f"未知材料“{written}”"),
-                Text(f"Use one of {known}", f"可选：{known}"),
+                msg("unknown material '{written}'", written=written), msg("Use one of {known}", known=known)
             )
         return name
 
@@ -45,10 +44,8 @@ def _one_of(materials: Mapping[str, object]) -> AfterValidator:
 def _millimetres(diameter: float) -> float:
     if not 1 <= diameter <= 400:
         raise InputError(
-            Text(
-                f"{diameter:g} mm is no cable's diameter (1 to 400 mm)", f"{diameter:g} mm 不是合理的直径（1～400 mm）"
-            ),
-            Text("Give it in millimetres, not metres", "请以毫米为单位填写，而非米"),
+            msg("{diameter:g} mm is no cable's diameter (1 to 400 mm)", diameter=diameter),
+            msg("Give it in millimetres, not metres"),
         )
     return diameter
 
@@ -75,11 +72,8 @@ class MeasuredResistance(Settings):
             voltage, current, phase, taps = readings
             return resistance_from_rms(voltage, current, math.radians(phase), taps)
         raise InputError(
-            Text("the measurement is incomplete or given twice", "测量数据不完整或重复"),
-            Text(
-                "Give either ac_resistance_ohm_per_km, or all of voltage_v, current_a, phase_deg and tap_spacing_m",
-                "请只填 ac_resistance_ohm_per_km，或同时填 voltage_v、current_a、phase_deg 和 tap_spacing_m",
-            ),
+            msg("the measurement is incomplete or given twice"),
+            msg("Give either ac_resistance_ohm_per_km, or all of voltage_v, current_a, phase_deg and tap_spacing_m"),
             place="conductor.measured",
         )
 
@@ -99,18 +93,21 @@ class ConductorTable(Settings):
         if not 0.4 <= fill <= 1.08:  # a nominal area may exceed the true one by a few per cent
             area, diameter = f"{self.area_mm2:g} mm²", f"{self.diameter_mm:g} mm"
             raise InputError(
-                Text(f"{area} of metal does not suit a diameter of {diameter}", f"截面 {area} 与直径 {diameter} 不符"),
-                Text("Check area_mm2 and diameter_mm", "请核对 area_mm2 和 diameter_mm"),
+                msg("{area} of metal does not suit a diameter of {diameter}", area=area, diameter=diameter),
+                msg("Check area_mm2 and diameter_mm"),
                 place="diameter_mm",
             )
         solid, given = CONDUCTORS[self.material].resistivity * 1e9 / self.area_mm2, self.dc_resistance_20c_ohm_per_km
         if not 0.85 <= given / solid <= 1.35:
             raise InputError(
-                Text(
-                    f"{given:g} Ω/km is far from the {solid:.3g} Ω/km of {self.area_mm2:g} mm² of {self.material}",
-                    f"{given:g} Ω/km 与该材料、该截面的理论值 {solid:.3g} Ω/km 相差过大",
+                msg(
+                    "{given:g} Ω/km is far from the {solid:.3g} Ω/km of {area_mm2:g} mm² of {material}",
+                    given=given,
+                    solid=solid,
+                    area_mm2=self.area_mm2,
+                    material=self.material,
                 ),
-                Text("Check the material and the area, and give it in Ω/km", "请核对材料和截面，并以 Ω/km 填写"),
+                msg("Check the material and the area, and give it in Ω/km"),
                 place="dc_resistance_20c_ohm_per_km",
             )
         return self
@@ -169,17 +166,14 @@ class Sample(SettingsFile):
         for (inside, small), (outside, large) in pairwise(diameters.items()):
             if large <= small:
                 raise InputError(
-                    Text(
-                        f"{large:g} mm is not above {inside}, {small:g} mm",
-                        f"{large:g} mm 不大于 {inside}（{small:g} mm）",
-                    ),
-                    Text("Diameters must grow from the conductor outwards", "直径应由导体向外逐层增大"),
+                    msg("{large:g} mm is not above {inside}, {small:g} mm", large=large, inside=inside, small=small),
+                    msg("Diameters must grow from the conductor outwards"),
                     place=outside,
                 )
         insulation, spacing = self.insulation, self.service.spacing_mm
         screens = 2 * (insulation.conductor_screen_mm + insulation.insulation_screen_mm)
-        room = Text("there is no room for this within the diameters given", "按所填直径容纳不下该尺寸")
-        check = Text("Check it against the diameters", "请对照各层直径核对")
+        room = msg("there is no room for this within the diameters given")
+        check = msg("Check it against the diameters")
         if screens >= insulation.outer_diameter_mm - self.conductor.diameter_mm:
             raise InputError(room, check, place="insulation.conductor_screen_mm")
         if (
@@ -196,11 +190,8 @@ class Sample(SettingsFile):
         ratio = self.cable.conductor.measured_ratio
         if ratio is not None and not 0.6 <= ratio <= 1.8:
             raise InputError(
-                Text(
-                    f"the measured a.c. resistance is {ratio:.3g} times the calculated one",
-                    f"实测交流电阻为计算值的 {ratio:.3g} 倍",
-                ),
-                Text("Check its units, the phase angle and the tap spacing", "请核对单位、相位角和电压测点间距"),
+                msg("the measured a.c. resistance is {ratio:.3g} times the calculated one", ratio=ratio),
+                msg("Check its units, the phase angle and the tap spacing"),
                 place="conductor.measured",
             )
         return self

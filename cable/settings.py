@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from cable.errors import InputError
-from cable.words import Language, Text, say
+from cable.words import fill, joined, msg
 
 
 def keyword(written: str) -> str:
@@ -33,11 +33,11 @@ class Settings(BaseModel):
             if key not in known:
                 close = get_close_matches(str(key).lower(), known, n=1)
                 remedy = (
-                    Text(f"Did you mean '{close[0]}'? Correct it or remove it", f"是否应为“{close[0]}”？请更正或删除")
+                    msg("Did you mean '{suggestion}'? Correct it or remove it", suggestion=close[0])
                     if close
-                    else Text(f"Remove it; the keys here are {', '.join(known)}", f"请删除；可用键：{', '.join(known)}")
+                    else msg("Remove it; the keys here are {known}", known=", ".join(known))
                 )
-                raise InputError(Text("unknown key", "未知的键"), remedy, place=str(key))
+                raise InputError(msg("unknown key"), remedy, place=str(key))
         return data
 
     @field_validator("*", mode="wrap")
@@ -50,15 +50,15 @@ class Settings(BaseModel):
                 raise
             parsed = handler(keyword(value))
         if isinstance(value, bool) and not isinstance(parsed, bool):
-            raise InputError(Text("true or false is not a number", "true 或 false 不是数值"), _CORRECT)
+            raise InputError(msg("true or false is not a number"), _CORRECT)
         return parsed
 
 
 def refuse_newer(version: object, latest: int) -> None:
     """Refuse a file's `format_version` if a later release wrote it."""
     if isinstance(version, int) and version > latest:
-        problem = Text(f"format {version} comes from a newer heatrun", f"格式版本 {version} 来自更新的 heatrun")
-        raise InputError(problem, Text("Upgrade heatrun", "请升级 heatrun"), place="format_version")
+        problem = msg("format {version} comes from a newer heatrun", version=version)
+        raise InputError(problem, msg("Upgrade heatrun"), place="format_version")
 
 
 class SettingsFile(Settings):
@@ -77,15 +77,18 @@ class SettingsFile(Settings):
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_CORRECT = Text("Correct the value", "请更正该值")
-_UNIT = Text("Check the value, and the unit that ends the key's name", "请核对数值及键名末尾的单位")
+_CORRECT = msg("Correct the value")
+_UNIT = msg("Check the value, and the unit that ends the key's name")
 _BOUNDS = {
-    "greater_than": ("gt", "above", "大于"),
-    "greater_than_equal": ("ge", "at least", "不小于"),
-    "less_than": ("lt", "below", "小于"),
-    "less_than_equal": ("le", "at most", "不大于"),
+    "greater_than": msg("{given} must be above {bound:g}"),
+    "greater_than_equal": msg("{given} must be at least {bound:g}"),
+    "less_than": msg("{given} must be below {bound:g}"),
+    "less_than_equal": msg("{given} must be at most {bound:g}"),
 }
-_LENGTHS = {"too_short": ("min_length", "at least", "至少有"), "too_long": ("max_length", "at most", "不超过")}
+_LENGTHS = {
+    "too_short": msg("the list must have at least {min_length} items"),
+    "too_long": msg("the list must have at most {max_length} items"),
+}
 
 
 def parse_settings(model: type[Model], data: object, file: object = "") -> Model:
@@ -96,11 +99,7 @@ def parse_settings(model: type[Model], data: object, file: object = "") -> Model
         fault = invalid.errors()[0]
     error = _explain(fault)
     path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
-
-    def place(language: Language) -> str:
-        return f"{path}.{say(error.place, language)}".strip(".")
-
-    raise InputError(error.problem, error.remedy, file, Text(place("en"), place("zh")))
+    raise InputError(error.problem, error.remedy, file, joined([path.strip("."), error.place], "."))
 
 
 def _explain(fault: Mapping[str, Any]) -> InputError:
@@ -108,16 +107,13 @@ def _explain(fault: Mapping[str, Any]) -> InputError:
     if isinstance(context.get("error"), InputError):
         return context["error"]
     if fault["type"] == "missing":
-        return InputError(Text("this key is missing", "缺少此键"), Text("Add it", "请补充"))
+        return InputError(msg("this key is missing"), msg("Add it"))
     if fault["type"] in _BOUNDS:
-        key, english, chinese = _BOUNDS[fault["type"]]
-        bound = context[key]
-        return InputError(Text(f"{given} must be {english} {bound:g}", f"{given} 必须{chinese} {bound:g}"), _UNIT)
+        (bound,) = context.values()
+        return InputError(fill(_BOUNDS[fault["type"]], given=given, bound=bound), _UNIT)
     if fault["type"] in _LENGTHS:
-        key, english, chinese = _LENGTHS[fault["type"]]
-        problem = Text(f"the list must have {english} {context[key]} items", f"列表须{chinese} {context[key]} 项")
-        return InputError(problem, _CORRECT)
+        return InputError(fill(_LENGTHS[fault["type"]], **context), _CORRECT)
     reason = fault["msg"].removeprefix("Value error, ")
     if not isinstance(fault["input"], Mapping):
         reason += f", not {given}"
-    return InputError(Text(reason[0].lower() + reason[1:], f"取值无效（{reason}）"), _CORRECT)
+    return InputError(msg("{reason}", context="a value is refused", reason=reason[0].lower() + reason[1:]), _CORRECT)

@@ -7,7 +7,7 @@ import numpy as np
 from cable.errors import InputError
 from cable.places import Place
 from cable.units import Array, Celsius, Kelvin, Mask, Second
-from cable.words import Text
+from cable.words import msg
 from inversion.log import Log
 from inversion.series import filled, stretches
 
@@ -33,17 +33,14 @@ class Stages:
 def under_current(log: Log) -> Mask:
     """The rows from which current flows. Refuses a log that shows no heating."""
     if len(log.time) < _LEAST_ROWS:
-        problem = Text(f"{len(log.time)} rows are too few to analyse", f"仅 {len(log.time)} 行，不足以分析")
-        raise InputError(problem, Text("Give the log of the whole test", "请提供整个试验的记录"))
+        problem = msg("{count} rows are too few to analyse", count=len(log.time))
+        raise InputError(problem, msg("Give the log of the whole test"))
     current = np.nan_to_num(np.abs(log.current))
     peak = np.sort(current)[-_LEAST_ROWS // 2]  # a few wild readings do not set the scale
     if peak < 5:
         raise InputError(
-            Text("the log shows no heating: the current stays below 5 A", "记录中没有加热过程：电流始终低于 5 A"),
-            Text(
-                "Give a log that covers the heating, with its current in amperes; --current-scale converts it",
-                "请提供含加热过程的记录，电流以安培为单位（可用 --current-scale 换算）",
-            ),
+            msg("the log shows no heating: the current stays below 5 A"),
+            msg("Give a log that covers the heating, with its current in amperes; --current-scale converts it"),
             place="current_a",
         )
     return current > 0.03 * peak
@@ -55,8 +52,8 @@ def find_stages(log: Log, band: Kelvin = HOLD_BAND) -> Stages:
     conductor = filled(log.time, log.mean(Place.CONDUCTOR))
     if np.ptp(conductor) < _LEAST_RISE and _drop(log, conductor) < _LEAST_RISE:
         raise InputError(
-            Text("the log shows no heating: the conductor does not warm", "记录中没有加热过程：导体未升温"),
-            Text("Check which columns are the conductor and the current", "请核对导体温度和电流所对应的列"),
+            msg("the log shows no heating: the conductor does not warm"),
+            msg("Check which columns are the conductor and the current"),
             place="conductor",
         )
     # The hold is of a temperature: a moment without current does not end it.

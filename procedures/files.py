@@ -11,7 +11,7 @@ from pathlib import Path
 from cable.errors import InputError
 from cable.sample import Sample
 from cable.settings import Model, parse_settings
-from cable.words import Text
+from cable.words import msg
 
 SETTINGS_LIMIT = 2**20
 
@@ -46,37 +46,32 @@ _HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.make
     "。、【】−\u3000\u00a0\u202f", ".,[]-   ", "\u200b\ufeff"
 )
 _REMEDIES = (
-    ("overwrite|twice", Text("It is given twice; remove one", "重复给出，请删除其一")),
-    (r"\n[^#]*\\", Text("Write a path with / or in 'single quotes'", "路径请用 / 分隔，或用英文单引号括起")),
-    (r"=\s*-?\d+[,，]\d", Text("Write a number with a decimal point and no comma", "数值请用小数点，不要用逗号")),
+    ("overwrite|twice", msg("It is given twice; remove one")),
+    (r"\n[^#]*\\", msg("Write a path with / or in 'single quotes'")),
+    (r"=\s*-?\d+[,，]\d", msg("Write a number with a decimal point and no comma")),
     (
         r"=\s*-?[\d.]+\s*[^\d\s.#]",
-        Text(
-            "Write the number alone, in the unit that ends the key, or quote text",
-            "请只写数值（单位见键名末尾），文本须加引号",
-        ),
+        msg("Write the number alone, in the unit that ends the key, or quote text"),
     ),
-    ("", Text('Write key = value, with text in "straight quotes"', "请按 键 = 值 书写，文本用英文直引号括起")),
+    ("", msg('Write key = value, with text in "straight quotes"')),
 )
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """A whole file, refused unread if it is larger than `limit` bytes."""
     if os.path.isdir(path):  # noqa: PTH112 (it never raises); Windows would say "permission denied"
-        raise InputError(
-            Text("is a folder, not a file", "是文件夹而不是文件"), Text("Name the file", "请指定文件"), path
-        )
+        raise InputError(msg("is a folder, not a file"), msg("Name the file"), path)
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe
             data = b"" if (large := size > limit) else file.read(size or limit + 1)
     except OSError as error:
-        problem = Text(f"cannot be read ({error.strerror})", f"无法读取（{error.strerror}）")
-        raise InputError(problem, Text("Check the path", "请核对路径"), path) from None
+        problem = msg("cannot be read ({reason})", reason=error.strerror)
+        raise InputError(problem, msg("Check the path"), path) from None
     if large or len(data) > limit:
         most = f"{limit / 2**20:g} MiB"
-        problem = Text(f"is larger than the limit of {most}", f"超过 {most} 的大小上限")
-        raise InputError(problem, Text("Check that it is the right file", "请确认文件是否正确"), path)
+        problem = msg("is larger than the limit of {most}", most=most)
+        raise InputError(problem, msg("Check that it is the right file"), path)
     return data
 
 
@@ -131,8 +126,8 @@ def read_settings(path: Path | str, model: type[Model]) -> Model:
     path = Path(path)
     text = decode(read_bytes(path, SETTINGS_LIMIT)).replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text or text.startswith("{\\rtf"):
-        remedy = Text("Save it from Notepad, or check that it is the right file", "请用记事本保存，或确认文件是否正确")
-        raise InputError(Text("is not plain text", "不是纯文本文件"), remedy, path)
+        remedy = msg("Save it from Notepad, or check that it is the right file")
+        raise InputError(msg("is not plain text"), remedy, path)
     try:
         data = tomllib.loads(_TOKENS.sub(_retyped, text))
     except (ValueError, RecursionError) as error:
@@ -155,8 +150,8 @@ def _not_toml(reason: str, text: str) -> InputError:
     number = min(int(found[1]), len(lines)) if found else len(lines)
     line, reason = lines[number - 1].strip()[:80], reason[: found.start() if found else 80]
     remedy = next(remedy for pattern, remedy in _REMEDIES if re.search(pattern, f"{reason}\n{line}"))
-    problem = Text(f"`{line}` is not valid TOML ({reason})", f"“{line}”不是有效的 TOML（{reason}）")
-    return InputError(problem, remedy, place=Text(f"line {number}", f"第 {number} 行"))
+    problem = msg("`{line}` is not valid TOML ({reason})", line=line, reason=reason)
+    return InputError(problem, remedy, place=msg("line {number}", number=number))
 
 
 def read_sample(path: Path | str) -> Sample:
@@ -166,7 +161,7 @@ def read_sample(path: Path | str) -> Sample:
 def write_file(path: Path, content: bytes | str | Iterable[bytes], *, replace: bool = False) -> None:
     """Write a file whole or not at all. One that exists is kept unless `replace` is set."""
     if path.exists() and not replace:
-        raise InputError(Text("exists already", "已存在"), Text("Choose another name", "请另选名称"), path)
+        raise InputError(msg("exists already"), msg("Choose another name"), path)
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -178,6 +173,6 @@ def write_file(path: Path, content: bytes | str | Iterable[bytes], *, replace: b
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        remedy = Text("Close any program that has it open, or choose another place", "请关闭占用它的程序，或另选位置")
-        problem = Text(f"cannot be written ({error.strerror})", f"无法写入（{error.strerror}）")
+        remedy = msg("Close any program that has it open, or choose another place")
+        problem = msg("cannot be written ({reason})", reason=error.strerror)
         raise InputError(problem, remedy, path) from None

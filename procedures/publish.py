@@ -4,7 +4,7 @@ from itertools import count
 from pathlib import Path
 
 from cable.errors import InputError
-from cable.words import Language, Text
+from cable.words import Language, msg
 from procedures.analysis.analyse_log import Analysis
 from procedures.files import write_file
 from procedures.report import DETAILS_NAME, ReportDetails, read_details, render_report, render_workbook
@@ -16,12 +16,12 @@ WORKBOOK_NAME = "results.xlsx"
 
 def require_unused(folder: Path) -> None:
     """Refuse a folder in which publishing would overwrite something."""
-    another = Text("Choose another folder with --out", "请另选输出文件夹")
+    another = msg("Choose another folder with --out")
     if folder.exists() and not folder.is_dir():
-        raise InputError(Text("is a file, not a folder", "是文件而不是文件夹"), another, folder)
+        raise InputError(msg("is a file, not a folder"), another, folder)
     for name in (RESULTS_NAME, REPORT_NAME, WORKBOOK_NAME):
         if (folder / name).exists():
-            raise InputError(Text(f"already holds a run's {name}", f"已存有 {name}"), another, folder)
+            raise InputError(msg("already holds a run's {name}", name=name), another, folder)
 
 
 def fresh_folder(stem: Path) -> Path:

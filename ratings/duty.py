@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cable.errors import InputError
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import msg
 
 COLDEST, HOTTEST = -60.0, 250.0
 
@@ -22,19 +22,20 @@ class Duty:
     def __post_init__(self) -> None:
         if (self.surface is None) == (self.ambient is None):
             raise InputError(
-                Text("a rating needs either a surface or an air temperature", "核算需要表面温度或环境温度之一"),
-                Text("Give exactly one of --surface-c and --ambient-c", "请只给出 --surface-c 与 --ambient-c 之一"),
+                msg("a rating needs either a surface or an air temperature"),
+                msg("Give exactly one of --surface-c and --ambient-c"),
             )
         flag = "--ambient-c" if self.in_air else "--surface-c"
         require_within(self.outside, COLDEST, HOTTEST, flag)
         require_within(self.limit, COLDEST, HOTTEST, "--limit-c")
         if self.outside >= self.limit:
             raise InputError(
-                Text(
-                    f"{self.outside:g} °C is not below the conductor's limit of {self.limit:g} °C",
-                    f"{self.outside:g} °C 不低于导体允许温度 {self.limit:g} °C",
+                msg(
+                    "{outside:g} °C is not below the conductor's limit of {limit:g} °C",
+                    outside=self.outside,
+                    limit=self.limit,
                 ),
-                Text("Lower it, or raise --limit-c", "请降低该值，或提高允许温度"),
+                msg("Lower it, or raise --limit-c"),
                 place=flag,
             )
 
@@ -51,7 +52,7 @@ class Duty:
 def require_within(value: float, lowest: float, highest: float, name: str) -> None:
     if not (math.isfinite(value) and lowest <= value <= highest):
         raise InputError(
-            Text(f"{value:g} is out of range", f"{value:g} 超出范围"),
-            Text(f"Give a number from {lowest:g} to {highest:g}", f"请填写 {lowest:g} 至 {highest:g} 之间的数"),
+            msg("{value:g} is out of range", value=value),
+            msg("Give a number from {lowest:g} to {highest:g}", lowest=lowest, highest=highest),
             place=name,
         )

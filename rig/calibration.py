@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from cable.errors import InputError
 from cable.settings import Settings
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import msg
 
 LARGEST_CORRECTION_K = 5.0  # a class B Pt100 is within 0.8 K at 100 °C, so more is a slip of the pen
 
@@ -29,15 +29,15 @@ class Calibration(Settings):
     @model_validator(mode="after")
     def _one_correction(self) -> Self:
         if (self.offset_k is None) == (self.table_c is None):
-            problem = Text("needs either offset_k or table_c", "需要 offset_k 或 table_c 二者之一")
-            raise InputError(problem, Text("Give exactly one of them", "请只给出其中一个"))
+            problem = msg("needs either offset_k or table_c")
+            raise InputError(problem, msg("Give exactly one of them"))
         table = self.table_c or ()
-        pairs = Text("Write [reading, true] pairs in °C, from cold to hot", "请按 [示值, 标准值]（°C）由低到高书写")
+        pairs = msg("Write [reading, true] pairs in °C, from cold to hot")
         if any(a[0] >= b[0] or a[1] >= b[1] for a, b in pairwise(table)):
-            raise InputError(Text("the temperatures do not rise", "温度未按升序排列"), pairs, place="table_c")
+            raise InputError(msg("the temperatures do not rise"), pairs, place="table_c")
         if any(abs(true - reading) > LARGEST_CORRECTION_K for reading, true in table):
             size = f"{LARGEST_CORRECTION_K:g} K"
-            raise InputError(Text(f"a correction exceeds {size}", f"修正值超过 {size}"), pairs, place="table_c")
+            raise InputError(msg("a correction exceeds {size}", size=size), pairs, place="table_c")
         return self
 
     def corrected(self, reading: Celsius) -> Celsius:

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Protocol
 
 from cable.units import Ampere, Radian, Second, Volt
-from cable.words import Text
+from cable.words import Text, msg, verbatim
 
 CURRENT_LIMIT: Ampere = 4000.0
 """No command ever asks for more (T/GDWCA 0137, annex A)."""
@@ -17,7 +17,7 @@ class RigError(Exception):
     @property
     def text(self) -> Text:
         """The message in both languages, where it was raised with both."""
-        return self.args[0] if self.args and isinstance(self.args[0], Text) else Text(str(self), str(self))
+        return self.args[0] if self.args and isinstance(self.args[0], Text) else verbatim(str(self))
 
 
 class RigBusy(RigError):
@@ -25,12 +25,7 @@ class RigBusy(RigError):
 
     @classmethod
     def at(cls, address: str) -> "RigBusy":
-        return cls(
-            Text(
-                f"Another program is driving the rig at {address}. Stop that one first.",
-                f"另一个程序正在控制 {address} 处的试验台。请先停止该程序。",
-            )
-        )
+        return cls(msg("Another program is driving the rig at {address}. Stop that one first.", address=address))
 
 
 class LinkError(RigError):

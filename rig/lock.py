@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from cable.words import Text
+from cable.words import msg
 from rig.drivers.modbus_settings import ModbusDevice
 from rig.instruments import RigBusy, RigError
 
@@ -48,9 +48,10 @@ def rig_lock(source: ModbusDevice) -> Iterator[None]:
         raise RigBusy.at(source.address) from None
     except OSError as error:
         raise RigError(
-            Text(
-                f"The rig's lock {path} cannot be taken ({error.strerror}). If no test is running, delete it.",
-                f"无法获取试验台的锁文件 {path}（{error.strerror}）。若没有试验在运行，请删除该文件。",
+            msg(
+                "The rig's lock {path} cannot be taken ({reason}). If no test is running, delete it.",
+                path=path,
+                reason=error.strerror,
             )
         ) from None
     try:

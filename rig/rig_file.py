@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from cable.errors import InputError
 from cable.places import Place, place_of
 from cable.settings import SettingsFile
-from cable.words import Text
+from cable.words import msg
 from rig.calibration import Calibration
 from rig.control.settings import TestSettings
 from rig.drivers.logger_settings import LoggerTable
@@ -43,17 +43,15 @@ class RigFile(SettingsFile):
         seen: set[str] = set()
         for number, logger in enumerate(self.logger, 1):
             if twice := sorted(seen & logger.channels.keys()):
-                problem = Text("is on two loggers", "同时出现在两台记录仪上")
-                raise InputError(
-                    problem, Text("Keep one", "请只保留一处"), place=f"logger[{number}].channels.{twice[0]}"
-                )
+                problem = msg("is on two loggers")
+                raise InputError(problem, msg("Keep one"), place=f"logger[{number}].channels.{twice[0]}")
             seen |= logger.channels.keys()
         if not any(place_of(sensor) is Place.CONDUCTOR for sensor in seen):
-            problem = Text("no channel has a conductor sensor", "没有任何通道接导体传感器")
-            raise InputError(problem, Text("Add conductor_1", "请添加 conductor_1"), place="logger")
+            problem = msg("no channel has a conductor sensor")
+            raise InputError(problem, msg("Add conductor_1"), place="logger")
         if stray := sorted(self.calibration.keys() - seen):
-            problem = Text("no logger has this sensor", "没有记录仪接有此传感器")
-            remedy = Text("Use the sensor's name from a channels table", "请使用 channels 表中的传感器名")
+            problem = msg("no logger has this sensor")
+            remedy = msg("Use the sensor's name from a channels table")
             raise InputError(problem, remedy, place=f"calibration.{stray[0]}")
         return self
 
@@ -66,50 +64,42 @@ class RigFile(SettingsFile):
             if other is logger:
                 continue
             if not (isinstance(logger, ModbusDevice) and isinstance(other, ModbusDevice)):
-                problem = Text(f"{logger.address} is given twice", f"{logger.address} 重复出现")
-                remedy = Text("List all its channels in one table", "请将其全部通道写在同一个表中")
+                problem = msg("{address} is given twice", address=logger.address)
+                remedy = msg("List all its channels in one table")
                 raise InputError(problem, remedy, place=f"logger[{number}]")
             for key in ("link", "baud", "parity", "stop_bits"):
                 if getattr(logger, key) != getattr(other, key):
-                    problem = Text(f"differs from another device's on {logger.address}", "与同一线路上的另一设备不同")
-                    raise InputError(problem, Text("Make them equal", "请改为一致"), place=f"logger[{number}].{key}")
+                    problem = msg("differs from another device's on {address}", address=logger.address)
+                    raise InputError(problem, msg("Make them equal"), place=f"logger[{number}].{key}")
         return self
 
     @model_validator(mode="after")
     def _simulated_or_real(self) -> Self:
         """A virtual rig's file is a tempting start for a real one, which must not inherit its fast clock."""
         if self.simulated and not self.source.address.startswith(_ON_THIS_MACHINE):
-            problem = Text(f"the source at {self.source.address} is no virtual one", "电源的地址不属于虚拟试验台")
-            remedy = Text(
-                "For a real rig remove simulated, time_scale, clock_port and the simulated calibration",
-                "真实试验台请删除 simulated、time_scale、clock_port 及仿真校准数据",
-            )
+            problem = msg("the source at {address} is no virtual one", address=self.source.address)
+            remedy = msg("For a real rig remove simulated, time_scale, clock_port and the simulated calibration")
             raise InputError(problem, remedy, place="simulated")
         if (self.time_scale != 1 or self.clock_port) and not self.simulated:
-            problem = Text("only a simulated rig runs on scaled time", "只有仿真试验台可以使用时间倍率")
-            raise InputError(
-                problem, Text("Remove it", "请删除"), place="clock_port" if self.clock_port else "time_scale"
-            )
+            problem = msg("only a simulated rig runs on scaled time")
+            raise InputError(problem, msg("Remove it"), place="clock_port" if self.clock_port else "time_scale")
         return self
 
     @model_validator(mode="after")
     def _watchdog_fits(self) -> Self:
         watchdog, least = self.source.watchdog_s, 2 * self.test.scan_interval_s
         if watchdog < least:
-            problem = Text(
-                f"{watchdog:g} s is less than two scan intervals ({least:g} s), so it would trip in a sound test",
-                f"{watchdog:g} s 小于两个扫描间隔（{least:g} s），正常试验中也会动作",
+            problem = msg(
+                "{watchdog:g} s is less than two scan intervals ({least:g} s), so it would trip in a sound test",
+                watchdog=watchdog,
+                least=least,
             )
-            remedy = Text(
-                "Scan faster, or lengthen it here and in the PLC", "请缩短扫描间隔，或在此处和 PLC 中同时加长"
-            )
+            remedy = msg("Scan faster, or lengthen it here and in the PLC")
             raise InputError(problem, remedy, place="source.watchdog_s")
         if watchdog > LONGEST_WATCHDOG_S:
             most = f"{LONGEST_WATCHDOG_S:g} s"
-            problem = Text(f"more than {most} does not protect the sample", f"超过 {most} 无法保护试样")
-            raise InputError(
-                problem, Text("Shorten it here and in the PLC", "请在此处和 PLC 中同时缩短"), place="source.watchdog_s"
-            )
+            problem = msg("more than {most} does not protect the sample", most=most)
+            raise InputError(problem, msg("Shorten it here and in the PLC"), place="source.watchdog_s")
         return self
 
     @property

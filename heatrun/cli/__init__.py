@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 from cable.errors import InputError
-from cable.words import Language, Text
+from cable.words import Language, msg
+from cable.words import Text as Text
 from heatrun.cli import analysis, bare, buried, console, logs, rating, resistance, rigs, runs
 from heatrun.cli.output import err
 from rig.instruments import RigError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-_ERROR = Text("Error: ", "错误：")
+_ERROR = msg("Error: ")
 _PANELS = {
     "The test": (runs, console),
     "The results": (logs, analysis, rating),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cable.errors import InputError
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from heatrun.cli.log_options import ChannelsOption, CurrentFileOption, CurrentStepsOption, current_source, reads_logs
 from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption, err, out, print_json, print_table, warn
 from heatrun.cli.rating import AmbientOption, DeEnergisedFlag, LimitOption, SurfaceOption
@@ -19,14 +19,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_SEPARATE = Text(
-    "The files are analysed as separate runs; --join reads them as one.",
-    "各文件按不同的试验分别分析；--join 可合并为一次试验。",
-)
-_JOINED = Text(
-    "The files fit together and are read as one run; --separate prevents that.",
-    "各文件前后衔接或通道互补，已按一次试验读取；--separate 可分别分析。",
-)
+_SEPARATE = msg("The files are analysed as separate runs; --join reads them as one.")
+_JOINED = msg("The files fit together and are read as one run; --separate prevents that.")
 
 
 @app.command()
@@ -83,7 +77,7 @@ def analyse(
 
 
 def _published(job: "Job") -> Text:
-    return Text(f"Results and report are in {job.out}", f"结果和报告已存入 {job.out}")
+    return msg("Results and report are in {folder}", folder=job.out)
 
 
 def _analyse_many(jobs: "list[Job]", as_json: bool, language: Language) -> None:
@@ -106,13 +100,13 @@ def _analyse_many(jobs: "list[Job]", as_json: bool, language: Language) -> None:
             warn(f"{source}: {warning(language)}")
         entries.append({"source": source, "out": str(job.out), "results": summary.values, "error": None})
         layers = outcome.refined.resistivity_budget_k_m_per_w.values() if outcome.refined else ()
-        passed = Text("yes", "是") if outcome.compliance.passed else Text("no", "否")
+        passed = msg("yes") if outcome.compliance.passed else msg("no")
         rows.append([source, passed(language), *(show(figure, "", language) for figure in layers)])
     if as_json:
         print_json({"runs": entries})
     else:
-        header = [Text("Run", "试验"), Text("Compliant", "符合标准"), *LAYER_NAMES.values()]
-        title = Text("Refined resistivities, K·m/W", "精细法热阻率，K·m/W")
+        header = [msg("Run"), msg("Compliant"), *LAYER_NAMES.values()]
+        title = msg("Refined resistivities, K·m/W")
         print_table(title(language), [name(language) for name in header], rows)
     if len(rows) < len(jobs):
         raise typer.Exit(2)

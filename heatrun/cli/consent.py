@@ -4,10 +4,10 @@ import sys
 from collections.abc import Iterable
 
 from cable.errors import InputError
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from heatrun.cli.output import err
 
-_QUESTION = Text("May the current be switched on? [y/N] ", "可以通电吗？[y/N] ")
+_QUESTION = msg("May the current be switched on? [y/N] ")
 
 
 def ask_consent(points: Iterable[Text], language: Language) -> None:
@@ -21,4 +21,4 @@ def ask_consent(points: Iterable[Text], language: Language) -> None:
         answer = ""
     if answer.strip().lower() not in ("y", "yes", "是"):
         err.print()
-        raise InputError(Text("Nothing was switched on", "未接通电源"), "Answer y, or give --yes")
+        raise InputError(msg("Nothing was switched on"), "Answer y, or give --yes")

@@ -14,7 +14,7 @@ from rich.table import Table
 from cable.errors import InputError
 from cable.places import PLACE_NAMES, Place
 from cable.units import Second
-from cable.words import Language, Text
+from cable.words import Language, msg
 from heatrun.cli.output import err, warn
 from procedures.run import OUTCOME_NAMES, PHASE_NAMES, Entry, Status, status
 from rig.control.plan import HOUR, Plan
@@ -29,11 +29,17 @@ def print_plan(plan: Plan, rig_file: RigFile, language: Language) -> None:
     test, name, finish = plan.settings, plan.cable.name, _wall(_after(plan.duration / rig_file.time_scale))
     heat, hold = f"{plan.heating_current:.0f} A", f"{plan.holding_current:.0f} A"
     rise, target = f"{plan.heat_time / HOUR:.1f} h", f"{test.target_c:g} °C"
-    words = Text(
-        f"{name}: heat at up to {heat} for about {rise}, hold {target} for {test.hold_h:g} h at about {hold}, "
-        f"cool for {test.cool_h:g} h. Expected finish: {finish}.",
-        f"{name}：以不超过 {heat} 的电流升温约 {rise}，以约 {hold} 在 {target} 保温 {test.hold_h:g} h，"
-        f"冷却 {test.cool_h:g} h。预计结束：{finish}。",
+    words = msg(
+        "{name}: heat at up to {heating_current} for about {heating_time}, hold {target} for {hold_h:g} h at about "
+        "{holding_current}, cool for {cool_h:g} h. Expected finish: {finish}.",
+        name=name,
+        heating_current=heat,
+        heating_time=rise,
+        target=target,
+        hold_h=test.hold_h,
+        holding_current=hold,
+        cool_h=test.cool_h,
+        finish=finish,
     )
     err.print(words(language), soft_wrap=True)
     today = datetime.now(UTC).date()
@@ -77,21 +83,21 @@ def _follow(folder: Path, language: Language, seen: int, done: threading.Event) 
 
 
 def print_status(now: Status, language: Language, console: Console) -> None:
-    simulated = Text(" (simulated test)", "（仿真试验）")(language) * now.simulated
+    simulated = msg(" (simulated test)")(language) * now.simulated
     console.print(now.sample_name + simulated, style="bold", soft_wrap=True)
     console.print(_progress(now, language), soft_wrap=True)
     table = Table(box=None, show_header=False)
     for place, value in now.places.items():
         heater = {Place.LEFT: now.left_heater, Place.RIGHT: now.right_heater}.get(place)
-        share = "" if heater is None or not now.live else Text(f"heater {heater:.0%}", f"加热器 {heater:.0%}")(language)
+        share = "" if heater is None or not now.live else msg("heater {heater:.0%}", heater=heater)(language)
         table.add_row(PLACE_NAMES[place](language), "–" if value is None else f"{value:.2f} °C", share)
     console.print(table)
     for entry in now.events[-5:]:
         console.print(_line(entry, language), soft_wrap=True)
     for alarm in now.alarms:
         if not alarm.acknowledged:
-            label = Text(f"Alarm {alarm.id}", f"报警 {alarm.id}")(language)
-            over = "" if alarm.active else Text(" (over)", "（已消除）")(language)
+            label = msg("Alarm {number}", number=alarm.id)(language)
+            over = "" if alarm.active else msg(" (over)")(language)
             console.print(f"{label}{over}: {_line(alarm, language)}", style=_STYLES[alarm.kind], soft_wrap=True)
 
 
@@ -99,22 +105,22 @@ def _progress(now: Status, language: Language) -> str:
     state = PHASE_NAMES[now.phase] if now.live else OUTCOME_NAMES[now.outcome or "unfinished"]
     parts = [_clock(now.time_s), state(language)]
     if now.reporting:
-        parts.append(Text("writing the results", "正在生成结果")(language))
+        parts.append(msg("writing the results")(language))
     if now.resumable:
-        parts.append(Text("(can be resumed)", "（可恢复）")(language))
+        parts.append(msg("(can be resumed)")(language))
     if not now.live:
         return "  ".join(parts)
     if now.paused:
-        parts.append(Text("(on hold)", "（保持中）")(language))
+        parts.append(msg("(on hold)")(language))
     if (conductor := now.places[Place.CONDUCTOR]) is not None:
         parts.append(f"{conductor:.2f} °C")
     if now.current_a is not None:
         parts.append(f"{now.current_a:.0f} A")
     if now.phase_left_s is not None:
-        parts.append(Text(f"{_clock(now.phase_left_s)} left", f"剩余 {_clock(now.phase_left_s)}")(language))
+        parts.append(msg("{time} left", time=_clock(now.phase_left_s))(language))
     if now.expected_finish_utc is not None:
         finish = _wall(now.expected_finish_utc)
-        parts.append(Text(f"test ends {finish}", f"预计结束 {finish}")(language))
+        parts.append(msg("test ends {finish}", finish=finish)(language))
     return "  ".join(parts)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from nicegui import Client, ui
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.visit import current_visit, tr
 from heatrun.console.widgets import Words, button, notice
 from heatrun.console.workers import patiently
@@ -16,14 +16,8 @@ from procedures.run import Action, send_action
 from rig.control.actions import ActionKind
 from rig.instruments import RigError
 
-_UNFORESEEN = Text(
-    "Something unforeseen went wrong; the console's window has the details",
-    "发生意外错误，详情见控制台程序窗口",
-)
-_NOT_TAKEN = Text(
-    "The test's program has not taken this action. If it was to stop, press the rig's emergency stop.",
-    "试验程序未执行该操作。如需停止，请按试验台的急停按钮。",
-)
+_UNFORESEEN = msg("Something unforeseen went wrong; the console's window has the details")
+_NOT_TAKEN = msg("The test's program has not taken this action. If it was to stop, press the rig's emergency stop.")
 _PATIENCE_S = 35.0  # two of the longest scans
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.actions import action, command
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import box, notice, tag
@@ -18,9 +18,7 @@ class Alarms:
         self.visit = visit
         self._lines: dict[tuple[int, bool], ui.element] = {}
         self._list = box("stack close alarms")
-        self._all = action(
-            Text("Acknowledge all", "确认全部报警"), self._acknowledge_all, look="outline color=negative"
-        )
+        self._all = action(msg("Acknowledge all"), self._acknowledge_all, look="outline color=negative")
         self._all.classes("self-end")
 
     def show(self, state: Status) -> None:
@@ -39,10 +37,10 @@ class Alarms:
         words = f"{alarm.utc.astimezone():%H:%M:%S} · {tr(alarm.text)}"
         with notice(words, "warn" if alarm.acknowledged else "bad").classes("alarm") as line:
             if alarm.acknowledged:
-                tag(Text("Acknowledged, still present", "已确认，仍未消除"))
+                tag(msg("Acknowledged, still present"))
             elif self.visit.controls:
                 acknowledge = partial(command, self.visit.run, "acknowledge", alarm.id)
-                action(Text("Acknowledge", "确认报警"), acknowledge, look="unelevated color=negative size=12px")
+                action(msg("Acknowledge"), acknowledge, look="unelevated color=negative size=12px")
         return line.style(f"order: {int(alarm.acknowledged) or -alarm.id}")  # the newest that waits comes first
 
     async def _acknowledge_all(self) -> None:

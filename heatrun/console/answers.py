@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from cable.words import Text
+from cable.words import joined
 from heatrun.console.visit import current_visit
 from heatrun.console.widgets import Toned, box, card, folded, heading, muted, notice, picture, table
 from procedures.display.summary import Summary, Table
@@ -16,7 +16,7 @@ def toned(rows: Iterable[Sequence[blocks.Cell]]) -> list[list[Toned]]:
 def show_block(block: blocks.Block) -> None:
     """Draw a table, pairs, paragraphs or a notice. Pictures are left to the caller, and signatures to paper."""
     if isinstance(block, blocks.Notice):
-        notice(blocks.joined(block.lines, Text("\n", "\n")), block.tone, block.title)
+        notice(joined(block.lines, "\n"), block.tone, block.title)
     if not isinstance(block, blocks.Table | blocks.Pairs | blocks.Paragraphs):
         return
     with box("block"):

@@ -6,7 +6,7 @@ from functools import partial
 from nicegui import ui
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import Text, msg
 from heatrun.console import form_values, jobs
 from heatrun.console.actions import action, command
 from heatrun.console.frame import run_address
@@ -19,14 +19,10 @@ from heatrun.console.workers import patiently
 from procedures.run import Status
 from rig.control.actions import ActionKind
 
-_HEAT_NOW = Text(
-    "The current comes on without waiting for the layers to equal the room. The report will show it.",
-    "将不再等待各层温度与环境温度平衡，直接接通电流。报告中将如实体现。",
-)
-_RESUME = Text(
-    "The current will be switched on again. Make sure that the cause is put right, "
-    "the emergency stop is released and nobody is near the loop.",
-    "将重新接通电流。请确认故障原因已排除、急停按钮已复位，且回路附近无人。",
+_HEAT_NOW = msg("The current comes on without waiting for the layers to equal the room. The report will show it.")
+_RESUME = msg(
+    "The current will be switched on again. "
+    "Make sure that the cause is put right, the emergency stop is released and nobody is near the loop."
 )
 
 
@@ -39,7 +35,7 @@ class Controls:
         self._offered: dict[ui.button, Callable[[Status], bool]] = {}
         if visit.controls:
             self._draw_for_operator(refusals)
-        results = link_button(Text("Results", "查看结果"), run_address(visit.run, "/results"), "unelevated")
+        results = link_button(msg("Results"), run_address(visit.run, "/results"), "unelevated")
         self._offered |= {
             download_button(visit, "report.pdf"): lambda now: self._reported(now) and self._has_report(),
             results: self._reported,
@@ -58,16 +54,14 @@ class Controls:
         def offer(made: ui.button, when: Callable[[Status], bool]) -> None:
             self._offered[made] = when
 
-        offer(
-            action(Text("Heat now", "立即升温"), self._heat_now, refusals), lambda now: now.live and now.phase == "rest"
-        )
-        offer(sends(Text("Pause", "暂停"), "hold", "outline", "pause"), lambda now: now.live and not now.paused)
-        offer(sends(Text("Go on", "继续"), "release", "unelevated", "play_arrow"), lambda now: now.live and now.paused)
+        offer(action(msg("Heat now"), self._heat_now, refusals), lambda now: now.live and now.phase == "rest")
+        offer(sends(msg("Pause"), "hold", "outline", "pause"), lambda now: now.live and not now.paused)
+        offer(sends(msg("Go on"), "release", "unelevated", "play_arrow"), lambda now: now.live and now.paused)
         offer(asks("holding-current", "holding_current_a"), before_cooling)
         offer(asks("lead", "end_lead_k"), before_cooling)
         asks("note", "note")
-        offer(action(Text("Resume", "恢复试验"), self._resume, refusals, icon="replay"), lambda now: now.resumable)
-        analyse = action(Text("Analyse what was recorded", "分析已记录的数据"), self._analyse, refusals)
+        offer(action(msg("Resume"), self._resume, refusals, icon="replay"), lambda now: now.resumable)
+        analyse = action(msg("Analyse what was recorded"), self._analyse, refusals)
         offer(analyse, lambda now: not (now.live or now.reporting or (self.has_results and self._has_report())))
 
     def show(self, state: Status, has_results: bool) -> None:
@@ -82,11 +76,11 @@ class Controls:
         return (self.folder / "report.pdf").is_file()
 
     async def _heat_now(self) -> None:
-        if await confirm(Text("Heat now?", "立即升温？"), _HEAT_NOW, SWITCH_ON):
+        if await confirm(msg("Heat now?"), _HEAT_NOW, SWITCH_ON):
             await command(self.visit.run, "start")
 
     async def _resume(self) -> None:
-        if await confirm(Text("Resume the test?", "恢复试验？"), _RESUME, SWITCH_ON):
+        if await confirm(msg("Resume the test?"), _RESUME, SWITCH_ON):
             self.visit.require_control()
             arguments = ["resume", str(self.folder), "--yes", f"--lang={self.visit.language}"]
             await patiently(launch, arguments, self.folder)
@@ -104,7 +98,7 @@ class Controls:
             elif isinstance(value := form_values.from_typed([float], typed.value or ""), int | float):
                 await command(self.visit.run, kind, float(value))
             else:
-                raise InputError(Text("This is not a number", "请输入数值"))
+                raise InputError(msg("This is not a number"))
             frame.close()
 
         with body:
@@ -114,4 +108,4 @@ class Controls:
             with box("line"):
                 ui.space()
                 button(CANCEL, frame.close, "flat")
-                action(Text("Send", "发送"), send, refusal, "unelevated")
+                action(msg("Send"), send, refusal, "unelevated")

@@ -4,14 +4,14 @@ import math
 
 from cable.construction import Cable
 from cable.places import LAYER_NAMES, PLACE_NAMES, Layer, Place
-from cable.words import Language, Text
+from cable.words import Language, msg
 from procedures.display.figures import PLACE_COLOURS
 
 _CENTRE, _RADIUS, _KEY_X = 112.0, 100.0, 244.0  # in the drawing's own units
 _FILLS = {"copper": "#d9a06b", "aluminium": "#c5ccd3", "insulation": "#f4f0e4", "buffer": "#d5dfe4"}
 _SCREEN, _SHEATH, _OVERSHEATH = "#59636e", "#9aa5b1", "#39434e"
-_SENSORS = Text("3 sensors a place, 120° apart", "每处 3 个热电阻，间隔 120°")
-_MIDDLE = Text("Middle", "中间")
+_SENSORS = msg("3 sensors a place, 120° apart")
+_MIDDLE = msg("Middle")
 
 
 def _rings(cable: Cable) -> list[tuple[float, str]]:

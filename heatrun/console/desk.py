@@ -10,7 +10,7 @@ from nicegui import run, ui
 
 from cable.errors import InputError
 from cable.settings import Model, parse_settings
-from cable.words import Text
+from cable.words import Text, msg
 from heatrun.console import jobs
 from heatrun.console.actions import action
 from heatrun.console.answers import show_summary
@@ -20,13 +20,10 @@ from heatrun.console.widgets import Words, box, button, card, field, heading, ma
 from procedures.display.study import Study
 from procedures.results.schema import Results
 
-_EXAMPLE = Text(
-    "The form starts with an example. A field left empty takes the value shown in grey, or a usual one.",
-    "表中为示例数据。留空的字段取灰色显示的值或常用值。",
-)
+_EXAMPLE = msg("The form starts with an example. A field left empty takes the value shown in grey, or a usual one.")
 
 
-FOLLOW = Text("Follow the file", "按文件计算")
+FOLLOW = msg("Follow the file")
 
 
 class Desk(Generic[Model]):
@@ -36,7 +33,7 @@ class Desk(Generic[Model]):
         with box("split case"):
             with card():
                 with box("line") as top:
-                    heading(Text("The case", "计算条件")).classes("grow")
+                    heading(msg("The case")).classes("grow")
                 self.above_form = box("stack")
                 with box("stack") as self.case:
                     muted(_EXAMPLE)
@@ -81,10 +78,8 @@ class Desk(Generic[Model]):
     async def measured_cable(self, title: Text) -> Callable[[], Results | None]:
         """A choice among the runs that have results; and a way to ask for the one chosen."""
         runs = {past.name: past for past in await run.io_bound(self.visit.console.runs.past_runs) if past.results}
-        names = {"": tr(Text("Nominal, as described below", "标称电缆（见下表）"))}
-        names |= {
-            name: past.title + tr(Text(" (simulated)", "（仿真）")) * past.simulated for name, past in runs.items()
-        }
+        names = {"": tr(msg("Nominal, as described below"))}
+        names |= {name: past.title + tr(msg(" (simulated)")) * past.simulated for name, past in runs.items()}
         memory = self.visit.memory
 
         def choose(name: str) -> None:

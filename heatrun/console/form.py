@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 
 from cable.errors import InputError
 from cable.settings import Model, parse_settings
-from cable.words import Text, say
+from cable.words import Text, msg, say
 from heatrun.console import form_values as values
 from heatrun.console.actions import guarded
 from heatrun.console.labels import CHOICES, LABELS
@@ -23,7 +23,7 @@ from heatrun.console.widgets import REMOVE, Words, box, button, field
 from procedures.files import SETTINGS_LIMIT, read_settings
 
 MOST_ITEMS = 200  # of a list that is drawn field by field
-_YES_NO = {True: Text("Yes", "是"), False: Text("No", "否")}
+_YES_NO = {True: msg("Yes"), False: msg("No")}
 _WIDE = {"name", "lab_name", "lab_address", "customer", "customer_address"}
 _WIDE |= {"current_steps", "temperature_unit", "rest_h", "fault"}
 
@@ -54,7 +54,7 @@ class Form(Generic[Model]):
         self._fields: dict[str, tuple[ui.element, str]] = {}
         self._body = box("stack")
         if foldable:
-            ui.switch(tr(Text("All fields", "显示全部字段")), on_change=lambda event: self._unfold(event.value)).props(
+            ui.switch(tr(msg("All fields")), on_change=lambda event: self._unfold(event.value)).props(
                 "dense size=sm"
             ).classes("muted")
         self._draw()
@@ -86,7 +86,7 @@ class Form(Generic[Model]):
         frame, name = self._fields[max(known, key=len)]
         frame.classes("wrong")
         if say(error.problem, "en") == "this key is missing":
-            return InputError(Text("this is empty", "未填写"), Text("Fill it in", "请填写"), place=name)
+            return InputError(msg("this is empty"), msg("Fill it in"), place=name)
         return InputError(error.problem, error.remedy, place=name)
 
     def text(self) -> str:
@@ -100,8 +100,8 @@ class Form(Generic[Model]):
             self.fill(as_data(given))
 
         save = guarded(lambda: ui.download.content(self.text(), file_name))
-        file_drop(Text("Open", "打开"), guarded(opened), SETTINGS_LIMIT)
-        button(Text("Save", "保存"), save, "outline dense padding='4px 10px'", "download")
+        file_drop(msg("Open"), guarded(opened), SETTINGS_LIMIT)
+        button(msg("Save"), save, "outline dense padding='4px 10px'", "download")
 
     def _unfold(self, everything: bool) -> None:
         self._all = everything

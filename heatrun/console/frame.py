@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 from nicegui import run, ui
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.actions import action, command
 from heatrun.console.gate import language_of, session_of
 from heatrun.console.readouts import is_late
@@ -19,20 +19,19 @@ from procedures.run import OUTCOME_NAMES, PHASE_NAMES, Status
 from rig.control.actions import ActionKind
 
 REFRESH_S = 1.0
-SIMULATED = Text("Simulated", "仿真")
+SIMULATED = msg("Simulated")
 
 # Each section's address, name, and whether it is only for those who control.
 SECTIONS = {
-    "/setup": (Text("Set up", "试验设置"), True),
-    "/watch": (Text("Watch", "试验监视"), False),
-    "/analyse": (Text("Analyse", "数据分析"), True),
-    "/runs": (Text("Runs", "试验记录"), False),
-    "/calculate": (Text("Calculate", "载流量计算"), True),
+    "/setup": (msg("Set up"), True),
+    "/watch": (msg("Watch"), False),
+    "/analyse": (msg("Analyse"), True),
+    "/runs": (msg("Runs"), False),
+    "/calculate": (msg("Calculate"), True),
 }
-_STALE = Text(
+_STALE = msg(
     "NOT LIVE. The console does not answer; a running test goes on without it. "
-    "To stop the test now, press the rig's emergency stop. Last update: ",
-    "页面已停止更新。控制台无响应，进行中的试验不受影响；如需立即停止，请按试验台的急停按钮。最后更新：",
+    "To stop the test now, press the rig's emergency stop. Last update: "
 )
 
 
@@ -56,10 +55,10 @@ def _offer_stop(name: str, state: Status, close: Callable[[], object]) -> None:
         if state.simulated:
             tag(SIMULATED, "warn")
     with box("line"):
-        stop = Text("Current off, cool and report", "切断电流，冷却后出报告")
-        end = Text("End now and report", "立即结束并出报告")
+        stop = msg("Current off, cool and report")
+        end = msg("End now and report")
         action(end if off else stop, lambda: send("stop"), look="unelevated color=negative")
-        action(Text("Abort: all off now", "中止：立即全部切断"), lambda: send("abort"), look="outline color=negative")
+        action(msg("Abort: all off now"), lambda: send("abort"), look="outline color=negative")
 
 
 class _RunsInHand:
@@ -69,7 +68,7 @@ class _RunsInHand:
         self.visit = visit
         self.active: dict[str, Status] = {}
         self.link = ui.link().classes("running")
-        self.stop = button(Text("STOP", "停止"), self._ask, "unelevated color=negative", "stop").classes("stop")
+        self.stop = button(msg("STOP"), self._ask, "unelevated color=negative", "stop").classes("stop")
         self.link.visible = self.stop.visible = False
 
     async def refresh(self) -> None:
@@ -83,21 +82,21 @@ class _RunsInHand:
         alarms = unacknowledged(state)
         words = [tr(PHASE_NAMES[state.phase] if state.live else OUTCOME_NAMES[state.outcome or "unfinished"])]
         words += [f"{state.current_a:.0f} A"] if state.live and state.current_a is not None else []
-        words = [tr(Text("No scan", "采集中断"))] if is_late(state) else words
-        words += [tr(Text(f"Alarms: {alarms}", f"{alarms} 条报警"))] if alarms else []
+        words = [tr(msg("No scan"))] if is_late(state) else words
+        words += [tr(msg("Alarms: {alarms}", alarms=alarms))] if alarms else []
         self.link.text = " · ".join(words)
         if self.link.props.get("href") != run_address(name):
             self.link.props["href"] = run_address(name)
         mark(self.link, "alarmed", bool(alarms) or is_late(state) or not state.live)
 
     def _ask(self) -> None:
-        frame, body = dialog(Text("Stop the test?", "停止试验？"))
+        frame, body = dialog(msg("Stop the test?"))
         live = [name for name, state in self.active.items() if state.live]
         with body:
             for name in sorted(live, key=lambda name: name != self.visit.run):
                 _offer_stop(name, self.active[name], frame.close)
             with box("line"):
-                muted(Text("The record is kept either way.", "两种方式都会保留已记录的数据。")).classes("grow")
+                muted(msg("The record is kept either way.")).classes("grow")
                 button(CANCEL, frame.close, "flat")
 
 
@@ -111,10 +110,10 @@ def _bar(visit: Visit, section: str, switch_language: Callable[[], Awaitable[Non
                         ui.link(tr(name), address).classes("here" if address == section else "")
             ui.space()
             if not visit.controls:
-                ui.label(tr(Text("Watching only", "仅可查看"))).classes("running")
-            button(Text("中文", "English"), switch_language, "flat color=white")
+                ui.label(tr(msg("Watching only"))).classes("running")
+            button(msg("中文"), switch_language, "flat color=white")
             if visit.console.access.needs_password:
-                button(Text("Sign out", "退出"), None, "flat color=white").on("click", js_handler="heatrun.signOut")
+                button(msg("Sign out"), None, "flat color=white").on("click", js_handler="heatrun.signOut")
             in_hand = _RunsInHand(visit)
         with box("stale-banner").props("role=alert"):
             ui.label(tr(_STALE)).classes("stale-since")

@@ -8,7 +8,7 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from heatrun.console.access import Access, LockedOut, Role
 
 UPLOAD_LIMIT = 128 * 2**20
@@ -35,12 +35,12 @@ _SIGN_IN = """<!doctype html><html lang="{language}"><meta charset="utf-8"><titl
 <label for="password">{label}</label><input id="password" name="password" type="password" autofocus required>
 <p class="muted">{hint}</p><p class="refusal" role="alert">{refusal}</p><button>{button}</button></form>"""
 _WORDS = {
-    "label": Text("Password", "密码"),
-    "hint": Text("The password decides whether you control the rig or watch it.", "所输密码决定您是操作还是仅可查看。"),
-    "button": Text("Sign in", "登录"),
+    "label": msg("Password"),
+    "hint": msg("The password decides whether you control the rig or watch it."),
+    "button": msg("Sign in"),
 }
-_WRONG = Text("That is not the password.", "密码不正确。")
-_LOCKED = Text("Too many tries. Wait a minute.", "尝试次数过多，请一分钟后再试。")
+_WRONG = msg("That is not the password.")
+_LOCKED = msg("Too many tries. Wait a minute.")
 
 
 def language_of(connection: HTTPConnection) -> Language:

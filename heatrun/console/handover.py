@@ -8,7 +8,7 @@ from typing import Any
 from nicegui import run, ui
 
 from cable.errors import InputError
-from cable.words import Language, Text
+from cable.words import Language, msg
 from heatrun.console.actions import guarded
 from heatrun.console.form import Form
 from heatrun.console.frame import run_address
@@ -23,10 +23,10 @@ from procedures.report.logo import read_logo
 LOGO_LIMIT = 20 * 2**20
 
 DOWNLOADS = {
-    "report.pdf": Text("Report (PDF)", "报告（PDF）"),
-    "results.xlsx": Text("Workbook", "工作簿"),
-    "results.json": Text("results.json", "results.json"),
-    "log.csv": Text("Log (CSV)", "原始记录（CSV）"),
+    "report.pdf": msg("Report (PDF)"),
+    "results.xlsx": msg("Workbook"),
+    "results.json": msg("results.json"),
+    "log.csv": msg("Log (CSV)"),
 }
 """The only files of a run that the console serves."""
 
@@ -52,10 +52,10 @@ class DetailsEditor:
         with box("line").style("align-items: end"):
             languages = {"en": "English", "zh": "中文"}
             field(
-                Text("Language of the report", "报告语言"),
+                msg("Language of the report"),
                 lambda: ui.select(languages, value=self.language, on_change=self._choose_language),
             ).style("width: 168px")
-            file_drop(Text("Logo", "实验室标志"), guarded(self._take_logo), LOGO_LIMIT)
+            file_drop(msg("Logo"), guarded(self._take_logo), LOGO_LIMIT)
             self.logo = box("line")
         self._show_logo()
 
@@ -93,5 +93,5 @@ class DetailsEditor:
     def _show_logo(self) -> None:
         with self.logo.clear(), suppress(InputError):
             if logo := self.visit.memory["logo"]:
-                picture(read_logo(logo).png, tr(Text("Logo", "实验室标志"))).style("width: auto; max-height: 32px")
+                picture(read_logo(logo).png, tr(msg("Logo"))).style("width: auto; max-height: 32px")
                 button(REMOVE, lambda: self._set_logo(None), "flat dense")

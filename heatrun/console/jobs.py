@@ -13,7 +13,7 @@ import tomli_w
 from cable.errors import InputError
 from cable.sample import Sample
 from cable.units import Ampere, Second
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from procedures import logs
 from procedures.display.figures import render
 from procedures.display.study import Study
@@ -119,10 +119,7 @@ def _as_published(folder: Path, written_ns: int) -> "Analysis":
 
 def _published(folder: Path) -> "Analysis":
     if not has_log(folder):
-        raise InputError(
-            Text("this folder holds results but not their log", "此文件夹只有结果，没有原始记录"),
-            Text("Analyse the logger's file again", "请重新分析记录仪文件"),
-        )
+        raise InputError(msg("this folder holds results but not their log"), msg("Analyse the logger's file again"))
     return _as_published(folder, (folder / RESULTS_NAME).stat().st_mtime_ns)
 
 

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.access import CONTROL_VARIABLE, WATCH_VARIABLE
 from procedures.run import status
 
@@ -62,4 +62,4 @@ def launch(arguments: Sequence[str], folder: Path) -> None:
     process.terminate()  # a test that the page calls failed must not start by itself later
     said = output.read_bytes()[written:].decode(errors="replace").strip()
     reason = re.split("Error: |错误：", said)[-1][-600:]
-    raise InputError(Text(f"The test did not start: {reason}", f"试验未能启动：{reason}"))
+    raise InputError(msg("The test did not start: {reason}", reason=reason))

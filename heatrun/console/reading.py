@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from cable.errors import InputError
 from cable.settings import Settings
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.form import Form
 from heatrun.console.visit import Visit
 from heatrun.console.widgets import folded
@@ -31,7 +31,7 @@ class _HeatRunOptions(_Options):
 class ReadingOptions:
     def __init__(self, visit: Visit, heat_run: bool = False) -> None:
         model = _HeatRunOptions if heat_run else _Options
-        with folded(Text("If the file is read wrongly", "文件读取有误时")) as self.fold:
+        with folded(msg("If the file is read wrongly")) as self.fold:
             self._form = Form(model, visit.memory.setdefault("reading", {}), foldable=False)
 
     def read(self) -> ReadOptions:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from cable.places import PLACE_NAMES, Place, place_of
-from cable.words import Language, Text, say
+from cable.words import Language, msg
 from heatrun.console.widgets import Tone, Toned, Words
 from procedures.run import OUTCOME_NAMES, PHASE_NAMES, Status
 from rig.control.settings import END_DIFFERENCE_LIMIT
@@ -16,7 +16,7 @@ _TONES: dict[str | None, Tone] = {"finished": "good", "stopped": "warn"}
 def condition(state: Status) -> Toned:
     """Running, or how the run ended."""
     if state.live:
-        return Toned(Text("Running", "进行中"), "good")
+        return Toned(msg("Running"), "good")
     return Toned(OUTCOME_NAMES[state.outcome or "unfinished"], _TONES.get(state.outcome, "bad"))
 
 
@@ -45,24 +45,24 @@ class Tile:
 
 
 def _phase(state: Status) -> Tile:
-    name, held, elapsed = Text("Phase", "阶段"), f"{clock(state.held_s)} / {clock(state.hold_s)}", clock(state.time_s)
-    remark = Text(f"{elapsed} since the start", f"已进行 {elapsed}")
+    name, held, elapsed = msg("Phase"), f"{clock(state.held_s)} / {clock(state.hold_s)}", clock(state.time_s)
+    remark = msg("{elapsed} since the start", elapsed=elapsed)
     if not state.live:
         ending = condition(state)
         return Tile(name, ending.words, remark, ending.tone)
     if state.paused:
-        remark = Text("Paused at this temperature", "已暂停在当前温度")
+        remark = msg("Paused at this temperature")
     elif state.phase == "hold":
-        remark = Text(held, f"已保持 {held}")
+        remark = msg("{held}", held=held)
     elif state.phase_left_s is not None:
-        remark = Text(f"{clock(state.phase_left_s)} to go", f"本阶段还需 {clock(state.phase_left_s)}")
+        remark = msg("{time} to go", time=clock(state.phase_left_s))
     return Tile(name, PHASE_NAMES[state.phase], remark)
 
 
 def _time_left(state: Status) -> Tile:
     end = f"{state.expected_finish_utc.astimezone():%H:%M}" if state.expected_finish_utc else NOTHING
-    remark = Text(f"Ends at {end}", f"预计 {end} 结束")
-    return Tile(Text("Time left", "剩余时间"), clock(state.time_left_s), remark)
+    remark = msg("Ends at {end}", end=end)
+    return Tile(msg("Time left"), clock(state.time_left_s), remark)
 
 
 def _ends(state: Status) -> Tile:
@@ -72,9 +72,9 @@ def _ends(state: Status) -> Tile:
     outside = state.phase.powered and any(abs(gap or 0) > END_DIFFERENCE_LIMIT for gap in gaps)
     limit = f"±{END_DIFFERENCE_LIMIT:g} K"
     return Tile(
-        Text("Ends: left, right", "两端温差：左、右"),
+        msg("Ends: left, right"),
         " / ".join(_number(gap, "+z.1f") for gap in gaps) + " K",
-        Text(f"Outside {limit}", f"超出 {limit}") if outside else Text(f"{limit} under current", f"通流时限值 {limit}"),
+        msg("Outside {limit}", limit=limit) if outside else msg("{limit} under current", limit=limit),
         "bad" if outside else "",
     )
 
@@ -88,20 +88,20 @@ def tiles(state: Status) -> list[Tile]:
     )
     readings = [
         _time_left(state),
-        Tile(Text("Current", "电流"), _number(state.current_a, ".0f", "A"), Text(f"Set to {wanted}", f"设定 {wanted}")),
+        Tile(msg("Current"), _number(state.current_a, ".0f", "A"), msg("Set to {wanted}", wanted=wanted)),
         Tile(
             PLACE_NAMES[Place.CONDUCTOR],
             _number(state.places.get(Place.CONDUCTOR), ".1f", "°C"),
-            Text(f"Target {target}", f"测试温度 {target}"),
+            msg("Target {target}", target=target),
         ),
         _ends(state),
         Tile(
-            Text("Heaters: left, right", "温度补偿器：左、右"),
+            msg("Heaters: left, right"),
             f"{100 * state.left_heater:.0f} / {100 * state.right_heater:.0f} %",
-            Text(f"Slow-down lead {lead}", f"温升减速提前量 {lead}"),
+            msg("Slow-down lead {lead}", lead=lead),
         ),
     ]
-    idle = Text("Not running", "未在运行")
+    idle = msg("Not running")
     return [_phase(state), *(tile if state.live else Tile(tile.name, NOTHING, idle) for tile in readings)]
 
 
@@ -111,8 +111,8 @@ def sensor_rows(state: Status, language: Language) -> list[list[Words | Toned]]:
     def cell(sensor: str) -> Words | Toned:
         reading, health = _number(state.readings.get(sensor), ".2f"), state.sensors.get(sensor, "good")
         if health == "dropped":
-            return Toned(f"{reading} {say(Text('dropped', '已剔除'), language)}", "bad")
-        return reading if health == "good" else Toned(Text("no reading", "无读数"), "bad")
+            return Toned(msg("{reading} dropped", reading=reading)(language), "bad")
+        return reading if health == "good" else Toned(msg("no reading"), "bad")
 
     sensors = {place: [sensor for sensor in state.sensors if place_of(sensor) is place] for place in Place}
     width = max(3, *map(len, sensors.values()))

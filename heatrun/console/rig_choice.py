@@ -12,7 +12,7 @@ from pydantic import Field
 from cable.errors import InputError
 from cable.sample import Sample
 from cable.settings import Settings, parse_settings
-from cable.words import Text
+from cable.words import Text, msg
 from heatrun.console import jobs, readouts
 from heatrun.console.form import Form
 from heatrun.console.runs_folder import RIGS
@@ -25,9 +25,9 @@ from rig.rig_file import RigFile
 VIRTUAL = ""
 _OFFERED = ("target_c", "hold_h", "cool_h", "max_current_a", "holding_current_a", "end_lead_k")
 _REHEARSAL = {
-    "speed": Text("Times faster than life", "加速倍数"),
-    "fault": Text("A fault to practise on", "演练故障"),
-    "fault_min": Text("Which comes after", "故障出现时刻"),
+    "speed": msg("Times faster than life"),
+    "fault": msg("A fault to practise on"),
+    "fault_min": msg("Which comes after"),
 } | {f"fault.{kind}": name for kind, name in FAULT_NAMES.items()}
 
 
@@ -44,17 +44,15 @@ class RigChoice:
         self.visit, self.changed = visit, changed
         self.files = {str(path): path for path in visit.console.runs.rig_files()}
         names = {key: path.name for key, path in self.files.items()}
-        names[VIRTUAL] = tr(Text("Virtual rig (simulated)", "虚拟试验台（仿真）"))
+        names[VIRTUAL] = tr(msg("Virtual rig (simulated)"))
         if visit.memory.get("rig") not in names:
             visit.memory["rig"] = next(iter(names))
         with card(title):
             choice = lambda: ui.select(names, value=visit.memory["rig"], on_change=self._choose)  # noqa: E731
-            field(Text("Rig", "试验台"), choice)
+            field(msg("Rig"), choice)
             if not self.files:
                 place = visit.console.runs.root / RIGS
-                muted(
-                    Text(f"To offer a real rig, put its file in {place}", f"如需使用真实试验台，请将其文件放入 {place}")
-                )
+                muted(msg("To offer a real rig, put its file in {place}", place=place))
             self.forms, self.plan = box("stack"), box("stack")
         self._draw()
 
@@ -97,8 +95,8 @@ class RigChoice:
         try:
             if offered["max_current_a"] > given.max_current_a:
                 most = f"{given.max_current_a:g} A"
-                problem = Text(f"the rig file allows {most} at most", f"试验台文件规定不得超过 {most}")
-                raise InputError(problem, Text("Lower it", "请调低"), place="max_current_a")
+                problem = msg("the rig file allows {most} at most", most=most)
+                raise InputError(problem, msg("Lower it"), place="max_current_a")
             return parse_settings(TestSettings, kept | offered)
         except InputError as error:
             raise self.form.pointing_at(error) from None
@@ -108,9 +106,13 @@ class RigChoice:
         plan = plan_for(sample, rig) if rig else plan_test(sample.cable, self._settings(TestSettings()))
         heat, hold = f"{plan.heating_current:.0f} A", f"{plan.holding_current:.0f} A"
         rise, whole = readouts.clock(plan.heat_time), readouts.clock(plan.duration)
-        return Text(
-            f"Heats at {heat} for about {rise}, then holds at about {hold}. About {whole} in all.",
-            f"以 {heat} 升温约 {rise}，稳态电流约 {hold}，全程约 {whole}。",
+        return msg(
+            "Heats at {heating_current} for about {heating_time}, then holds at about {holding_current}. "
+            "About {total_time} in all.",
+            heating_current=heat,
+            heating_time=rise,
+            holding_current=hold,
+            total_time=whole,
         )
 
     def _choose(self, event: Any) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path, PureWindowsPath
 from threading import Lock
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from procedures.report import DETAILS_NAME, ReportDetails, read_details
 from procedures.results.schema import RESULTS_NAME, Results, read_results
 from procedures.run import RECORD_NAME, Status, is_run, status
@@ -130,9 +130,7 @@ class RunsFolder:
             ours = is_plain_name(name) and name.lower() not in (RIGS, LABORATORY)
             if ours and path.is_dir() and path.resolve().parent == self.root:
                 return path
-        raise InputError(
-            Text("there is no such run", "没有这次试验"), Text("Pick one under Runs", "请在试验记录中选择")
-        )
+        raise InputError(msg("there is no such run"), msg("Pick one under Runs"))
 
     def file(self, run: str, name: str) -> Path | None:
         folder = self.folder(run)
@@ -160,8 +158,8 @@ class RunsFolder:
             except FileExistsError:
                 continue
             except OSError as error:
-                problem = Text(f"cannot be written ({error.strerror})", f"无法写入（{error.strerror}）")
-                raise InputError(problem, Text("Check the disk", "请检查磁盘"), self.root) from None
+                problem = msg("cannot be written ({reason})", reason=error.strerror)
+                raise InputError(problem, msg("Check the disk"), self.root) from None
             return path
 
     def rig_files(self) -> list[Path]:

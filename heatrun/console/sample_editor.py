@@ -7,20 +7,16 @@ from nicegui import ui
 
 from cable.errors import InputError
 from cable.sample import Sample
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.cross_section import cross_section
 from heatrun.console.form import Form, as_data
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import Words, box, card, confirm, heading, muted, notice
 from procedures.typical_cables import TYPICAL_CABLES
 
-_MEASURE = Text(
-    "The catalogue is a start. Enter the diameters that you measured on the sample.",
-    "典型电缆仅供参考，请填写试样的实测直径。",
-)
-_UNCHANGED = Text(
-    "The sample is still as in the catalogue. An error in a diameter or the resistance goes into every result.",
-    "试样数据仍为典型电缆的数值。直径或电阻有误将影响全部结果。",
+_MEASURE = msg("The catalogue is a start. Enter the diameters that you measured on the sample.")
+_UNCHANGED = msg(
+    "The sample is still as in the catalogue. An error in a diameter or the resistance goes into every result."
 )
 
 
@@ -35,12 +31,12 @@ class SampleEditor:
             changed()
 
         self.visit = visit
-        with beside, card(Text("To scale, with the sensors", "截面与测温点（按比例）")):
+        with beside, card(msg("To scale, with the sensors")):
             self.drawing = ui.html("", sanitize=False)
         with card():
             with box("line") as top:
                 heading(title).classes("grow")
-                with ui.dropdown_button(tr(Text("Catalogue", "典型电缆")), auto_close=True).props(
+                with ui.dropdown_button(tr(msg("Catalogue")), auto_close=True).props(
                     "outline dense no-caps padding='4px 10px'"
                 ):
                     for typical in TYPICAL_CABLES:
@@ -64,9 +60,7 @@ class SampleEditor:
         sample = self.read()
         if all(replace(typical.cable, name=sample.name) != sample.cable for typical in TYPICAL_CABLES):
             return True
-        return await confirm(
-            Text("Use the catalogue's dimensions?", "采用典型电缆的尺寸？"), _UNCHANGED, Text("Use them", "采用")
-        )
+        return await confirm(msg("Use the catalogue's dimensions?"), _UNCHANGED, msg("Use them"))
 
     def _draw(self) -> None:
         self.refusal.clear()

@@ -7,7 +7,7 @@ import numpy as np
 from nicegui import run, ui
 
 from cable.places import PLACE_NAMES, Place
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.visit import tr
 from heatrun.console.widgets import card
 from procedures.display.figures import PLACE_COLOURS
@@ -16,7 +16,7 @@ from rig.control.interlocks import LEAST_CURRENT
 from rig.control.settings import END_DIFFERENCE_LIMIT
 
 POINTS = 600
-CURRENT = Text("Current", "电流")
+CURRENT = msg("Current")
 _BLACK, _RED = "#1d2b3a", "#bf2a2a"
 _WIDTHS = {Place.CONDUCTOR: 3.5, Place.LEFT: 1, Place.RIGHT: 1}  # the ends are drawn over the middle
 
@@ -64,7 +64,7 @@ def _axis(unit: str, **more: Any) -> dict[str, Any]:
 
 
 def _plot(series: list[dict[str, Any]], axes: list[dict[str, Any]], scales: dict[str, Any], **more: Any) -> ui.uplot:
-    time = _series(tr(Text("Time", "时间")), _BLACK, "h", 2)
+    time = _series(tr(msg("Time")), _BLACK, "h", 2)
     options = {
         "series": [time, *series],
         "axes": [_axis("h", size=28), *axes],
@@ -95,12 +95,7 @@ class TrendCharts:
                 {"A": {":range": "(u, least, most) => [0, Math.max(100, 1.1 * most)]"}},
             )
         limit = f"{END_DIFFERENCE_LIMIT:g} K"
-        with card(
-            Text(
-                f"Ends less the middle under current, in the ±{limit} band",
-                f"通流时两端与中间导体的温差（限值 ±{limit}）",
-            )
-        ):
+        with card(msg("Ends less the middle under current, in the ±{limit} band", limit=limit)):
             self.ends = _plot(
                 [
                     *(_series(*lines[place], "K", 2) for place in (Place.LEFT, Place.RIGHT)),

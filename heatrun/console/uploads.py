@@ -6,7 +6,7 @@ from pathlib import Path
 from nicegui import events, ui
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.actions import guarded
 from heatrun.console.gate import UPLOAD_LIMIT
 from heatrun.console.runs_folder import upload_name
@@ -22,7 +22,7 @@ def file_drop(
 ) -> None:
     """A button, or a zone for several files, that takes a click or a drop. The gate enforces the limit."""
     size = f"{round(limit / 2**20)} MiB"
-    refused = tr(Text(f"The file was not taken. The limit is {size}.", f"文件未被接收，大小上限为 {size}。"))
+    refused = tr(msg("The file was not taken. The limit is {size}.", size=size))
 
     def refuse() -> None:
         upload.reset()
@@ -48,7 +48,7 @@ async def keep(file: ui.upload.FileUpload, folder: Path) -> Path:
     """Save an upload in a folder, under its own name where that is safe."""
     path = folder / upload_name(file.name)
     if path.exists():
-        raise InputError(Text("was given twice", "重复上传"), Text("Give each file once", "每个文件只需上传一次"), path)
+        raise InputError(msg("was given twice"), msg("Give each file once"), path)
     await file.save(path)
     return path
 
@@ -69,7 +69,7 @@ class FileSlot:
 
     def required(self) -> Path:
         if self.path is None:
-            raise InputError(Text("No file has been given", "尚未上传文件"), Text("Choose one first", "请先选择文件"))
+            raise InputError(msg("No file has been given"), msg("Choose one first"))
         return self.path
 
     async def _received(self, files: Sequence[ui.upload.FileUpload]) -> None:

@@ -10,13 +10,13 @@ from typing import Any
 from nicegui import ui
 
 from cable.errors import InputError
-from cable.words import Language, Text, say
+from cable.words import Language, Text, msg, say
 from heatrun.console.access import Access, Role
 from heatrun.console.remedies import for_a_page
 from heatrun.console.runs_folder import RunsFolder
 from heatrun.console.workers import Workers
 
-ONLY_WATCHING = Text("Your password lets you watch, not control", "当前密码仅可查看，不能操作")
+ONLY_WATCHING = msg("Your password lets you watch, not control")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Visit:
 
     def require_control(self) -> None:
         if not self.controls:
-            raise InputError(ONLY_WATCHING, Text("Sign in with the other one", "请用操作密码登录"))
+            raise InputError(ONLY_WATCHING, msg("Sign in with the other one"))
 
 
 def current_visit() -> Visit:

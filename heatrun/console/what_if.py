@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings
-from cable.words import Text
+from cable.words import msg
 from heatrun.console import jobs
 from heatrun.console.actions import action
 from heatrun.console.answers import show_block
@@ -18,17 +18,17 @@ from procedures.report import blocks, ratings, terms
 from procedures.results.schema import Rating, Results
 from ratings.duty import COLDEST, HOTTEST, Duty
 
-RATE = Text("Calculate", "计算")
+RATE = msg("Calculate", context="button")
 DUTY_LABELS = {
-    "outside": Text("Outside the cable", "外部条件"),
-    "surface": Text("Surface held", "表面恒温"),
-    "air": Text("Still air", "静止空气"),
-    "outside_c": Text("At a temperature of", "其温度"),
-    "limit_c": Text("Conductor's limit", "导体允许温度"),
-    "energised": Text("Energised", "带电运行"),
+    "outside": msg("Outside the cable"),
+    "surface": msg("Surface held"),
+    "air": msg("Still air"),
+    "outside_c": msg("At a temperature of"),
+    "limit_c": msg("Conductor's limit"),
+    "energised": msg("Energised"),
 }
 _LABELS = DUTY_LABELS | {
-    "preload_a": Text("Preload", "初始负荷"),
+    "preload_a": msg("Preload"),
     "current_a": terms.EMERGENCY_CURRENT,
     "duration_min": terms.EMERGENCY_TIME,
 }
@@ -43,8 +43,8 @@ class Conditions(Settings):
     @model_validator(mode="after")
     def _room_to_warm(self) -> Self:
         if self.outside_c >= self.limit_c:
-            problem = Text("this is not below the conductor's limit", "不低于导体允许温度")
-            raise InputError(problem, Text("Lower it", "请调低"), place="outside_c")
+            problem = msg("this is not below the conductor's limit")
+            raise InputError(problem, msg("Lower it"), place="outside_c")
         return self
 
     @property
@@ -85,7 +85,7 @@ def what_if(visit: Visit, results: Results) -> None:
             _show(found)
         mark(answer, "old", form.read() != asked)
 
-    with card(Text("What if", "应急负荷试算")):
+    with card(msg("What if")):
         question = visit.memory.setdefault("what if", _first_question(results))
         form = Form(_Question, question, labels=_LABELS, changed=lambda: mark(answer, "old", True), foldable=False)
         buttons, answer = box("line"), box("stack what-if")

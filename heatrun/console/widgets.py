@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 from nicegui import ui
 from nicegui.elements.mixins.text_element import TextElement
 
-from cable.words import Text
+from cable.words import Text, msg
 from heatrun.console.visit import tr
 
 Words: TypeAlias = Text | str
@@ -30,7 +30,7 @@ def heading(words: Words, level: int = 2) -> TextElement:
 
 
 def step(number: int, title: Text) -> Text:
-    return Text(f"{number} · {title.en}", f"{number} · {title.zh}")
+    return msg("{number} · {title}", number=number, title=title)
 
 
 def card(title: Words = "") -> ui.element:
@@ -137,7 +137,7 @@ def dialog(title: Words) -> tuple[ui.dialog, ui.element]:
     return frame, body
 
 
-CANCEL, REMOVE, SWITCH_ON = Text("Cancel", "取消"), Text("Remove", "删除"), Text("Switch on", "接通电流")
+CANCEL, REMOVE, SWITCH_ON = msg("Cancel"), msg("Remove"), msg("Switch on")
 
 
 async def confirm(title: Words, explanation: Words, yes: Words) -> bool:

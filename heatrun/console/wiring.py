@@ -7,7 +7,7 @@ from functools import partial
 from nicegui import ui
 
 from cable.sample import Sample
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.actions import action
 from heatrun.console.rig_choice import RigChoice
 from heatrun.console.visit import Visit, tr
@@ -44,8 +44,8 @@ class WiringCheck:
         with card(title):
             buttons, self.found = box("line"), box("stack wiring")
         with buttons:
-            action(Text("Check the wiring", "检查接线"), self._check, self.found)
-            self.live = action(Text("Check with a small current", "通小电流检查"), self._check_live, self.found, "flat")
+            action(msg("Check the wiring"), self._check, self.found)
+            self.live = action(msg("Check with a small current"), self._check_live, self.found, "flat")
         self.show()
 
     @property
@@ -65,18 +65,14 @@ class WiringCheck:
         self.live.visible = self.rig.path is not None
         with self.found.clear():
             if (report := self._report()) is None:
-                muted(Text("Asks every instrument and reads every sensor once.", "查询各仪器，并读取每个传感器。"))
+                muted(msg("Asks every instrument and reads every sensor once."))
                 return
-            verdict = (
-                Text("The wiring check passed.", "接线检查通过。")
-                if report.passed
-                else Text("The wiring check failed.", "接线检查未通过。")
-            )
+            verdict = msg("The wiring check passed.") if report.passed else msg("The wiring check failed.")
             notice(verdict, "good" if report.passed else "bad")
             for each in report.findings:
                 if each.verdict != "pass":
                     notice(each.detail, _TONES[each.verdict], each.label)
-            with folded(Text("Every finding and channel", "全部检查项与通道")):
+            with folded(msg("Every finding and channel")):
                 for part in report.summary().tables:
                     table(part.header, part.rows)
 
@@ -92,17 +88,17 @@ class WiringCheck:
 
     async def _check_live(self) -> None:
         rig = self.rig.rig_file()
-        if not (rig and await confirm(Text("Switch on a small current?", "接通小电流？"), LIVE_WARNING, SWITCH_ON)):
+        if not (rig and await confirm(msg("Switch on a small current?"), LIVE_WARNING, SWITCH_ON)):
             self.show()
             return
         self.visit.require_control()
-        stop, stages = threading.Event(), [Text("Starting…", "正在开始……")]
-        frame, body = dialog(Text("Checking with a small current", "正在通小电流检查"))
+        stop, stages = threading.Event(), [msg("Starting…")]
+        frame, body = dialog(msg("Checking with a small current"))
         frame.props("persistent")  # so that its button stays in view
         with body:
             stage = ui.label()
             ui.timer(0.5, lambda: stage.set_text(tr(stages[-1])))
-            button(Text("Current off", "切断电流"), stop.set, "unelevated color=negative")
+            button(msg("Current off"), stop.set, "unelevated color=negative")
         client = frame.client
 
         def cancelled() -> bool:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -47,8 +47,7 @@ class Workers:
         except BrokenProcessPool:
             self._pool = None
             raise InputError(
-                Text("the calculation ended without an answer", "计算意外终止"),
-                Text("The machine may be short of memory. Try again", "可能是内存不足，请重试"),
+                msg("the calculation ended without an answer"), msg("The machine may be short of memory. Try again")
             ) from None
 
     def close(self) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from cable.errors import InputError
 from cable.places import Place, place_of
 from cable.units import Array, Celsius, Mask
-from cable.words import Text
+from cable.words import msg, sentences
 from inversion.log import Log
 from inversion.screening.findings import Fault, Finding, without_faulty
 from inversion.screening.partners import SPIKE, odd_sensors, silent_sensors
@@ -92,14 +92,8 @@ def _require_enough(log: Log, findings: list[Finding]) -> None:
         return
     found = [finding.text for finding in findings if finding.left_out]
     raise InputError(
-        Text(
-            " ".join(["the analysis needs one sound sensor on the conductor and one outside it.", *map(str, found)]),
-            "".join(["分析至少需要一个正常的导体测点和一个外层测点。", *(text.zh for text in found)]),
-        ),
-        Text(
-            "Check that the log shows heating, and say which column is which with --channels",
-            "请确认记录含加热过程，并用通道对照表指明各列",
-        ),
+        sentences(msg("the analysis needs one sound sensor on the conductor and one outside it."), *found),
+        msg("Check that the log shows heating, and say which column is which with --channels"),
     )
 
 

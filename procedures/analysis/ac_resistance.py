@@ -8,7 +8,7 @@ import numpy as np
 from cable.errors import InputError
 from cable.resistance import resistance_from_waveforms
 from cable.units import Metre
-from cable.words import Text
+from cable.words import msg
 from procedures.display.study import Sheet
 from procedures.display.summary import Summary
 from procedures.logs import Column, ReadOptions, Table, read_table
@@ -40,17 +40,17 @@ def measure_resistance(
     except InputError as error:
         raise error.in_file(path) from None
     sheet = Sheet()
-    sheet.table(Text("Measured a.c. resistance", "实测交流电阻"))
-    sheet.row("ac_resistance_ohm_per_km", Text("Resistance", "交流电阻"), 1e3 * found.resistance, "Ω/km", ".5g")
-    sheet.row("current_a", Text("Current, r.m.s.", "电流有效值"), found.current, "A")
-    sheet.row("voltage_v", Text("Voltage, r.m.s.", "电压有效值"), found.voltage, "V", ".5g")
-    sheet.row("frequency_hz", Text("Frequency", "频率"), found.frequency, "Hz", ".2f")
-    sheet.row("cycles", Text("Whole cycles", "整周期数"), found.cycles, form=".0f")
+    sheet.table(msg("Measured a.c. resistance"))
+    sheet.row("ac_resistance_ohm_per_km", msg("Resistance"), 1e3 * found.resistance, "Ω/km", ".5g")
+    sheet.row("current_a", msg("Current, r.m.s."), found.current, "A")
+    sheet.row("voltage_v", msg("Voltage, r.m.s."), found.voltage, "V", ".5g")
+    sheet.row("frequency_hz", msg("Frequency"), found.frequency, "Hz", ".2f")
+    sheet.row("cycles", msg("Whole cycles"), found.cycles, form=".0f")
     sheet.warn(*table.notes)
     for column, unit in ((voltage, "V"), (current, "A")):
         if not column.unit:
             name = column.header
-            sheet.warn(Text(f"'{name}' has no unit and is taken as {unit}.", f"“{name}”没有单位，按 {unit} 处理。"))
+            sheet.warn(msg("'{name}' has no unit and is taken as {unit}.", name=name, unit=unit))
     return sheet.summary()
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from cable.errors import InputError
 from cable.places import LAYER_NAMES, Layer
-from cable.words import Language, Text
+from cable.words import Language, Text, msg, verbatim
 from procedures.display.figures import COLOURS, drawing
 from procedures.rating.rater import Rater
 from procedures.results.schema import Figure, Results
@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 _PRELOAD, _OVERLOAD, _DURATION_S = 0.5, 1.5, 3600.0  # shares of the reference's ampacity
 _LABELS = {
     **{str(layer): (name, "K·m/W") for layer, name in LAYER_NAMES.items()},
-    "ampacity": (Text("Ampacity", "载流量"), "A"),
-    "emergency_current": (Text("Current for 1 h", "1 h 应急电流"), "A"),
-    "emergency_time": (Text("Time at 150 %", "150 % 应急时间"), "s"),
+    "ampacity": (msg("Ampacity"), "A"),
+    "emergency_current": (msg("Current for 1 h"), "A"),
+    "emergency_time": (msg("Time at 150 %"), "s"),
 }
 
 
@@ -60,7 +60,7 @@ class Comparison:
 
     @property
     def against(self) -> Text:
-        return Text(self.reference, self.reference) if self.reference else Text("the batch's median", "本批中位值")
+        return verbatim(self.reference) if self.reference else msg("the batch's median")
 
     def as_json(self) -> dict[str, object]:
         def change(found: Change) -> dict[str, object]:
@@ -110,8 +110,8 @@ def compare(
 def compare_batch(batch: Sequence[Results], duty: Duty | None = None, names: Sequence[str] | None = None) -> Comparison:
     """Compare each sample with the batch's median, figure by figure. One odd sample cannot move a median."""
     if len(batch) < 3:
-        problem = Text("a batch needs three results or more", "批次比较至少需要三个结果")
-        raise InputError(problem, Text("Compare two without --batch", "两个结果请直接比较"))
+        problem = msg("a batch needs three results or more")
+        raise InputError(problem, msg("Compare two without --batch"))
     return _compared(batch, batch, duty, names)
 
 
@@ -120,10 +120,7 @@ def _compared(
 ) -> Comparison:
     duty = duty or Duty(surface=45.0)
     if not others:
-        raise InputError(
-            Text("there is nothing to compare", "没有可比较的结果"),
-            Text("Give two results or more", "请至少给出两个结果"),
-        )
+        raise InputError(msg("there is nothing to compare"), msg("Give two results or more"))
     rated = _median([Rater(each, duty).ampacity().refined for each in references]).value
     loads = (round(_PRELOAD * rated), round(_OVERLOAD * rated)) if rated else None
     after = [_figures(other, duty, loads) for other in others]
@@ -173,14 +170,9 @@ def _notes(reference: Results, other: Results) -> list[Text]:
     )
     notes = []
     if not alike or abs(second.outer_diameter / first.outer_diameter - 1) > 0.05:
-        notes.append(
-            Text(
-                "The two cables differ in construction, so the change in the ratings is not one of ageing.",
-                "两根电缆结构不同，载流能力的差别并非老化所致。",
-            )
-        )
+        notes.append(msg("The two cables differ in construction, so the change in the ratings is not one of ageing."))
     if not (reference.compliance.passed and other.compliance.passed):
-        notes.append(Text("One of the two tests did not meet the standard's conditions.", "其中有试验不满足标准条件。"))
+        notes.append(msg("One of the two tests did not meet the standard's conditions."))
     return list(dict.fromkeys([*notes, *doubts_on(reference), *doubts_on(other)]))
 
 
@@ -202,16 +194,8 @@ def comparison_figure(comparison: Comparison, language: Language = "en") -> "mat
         axes.axvline(0, color="black", linewidth=0.8)
         axes.set_yticks(range(len(_LABELS)), [label(language) for label, _ in _LABELS.values()])
         axes.set_ylim(len(_LABELS) - 0.5, -0.5)
-        axes.set_xlabel(
-            Text(
-                "Change, %, with 95 % uncertainty (filled: beyond it)",
-                "变化，%，及 95 % 不确定度（实心：超出不确定度）",
-            )(language)
-        )
-        against = (
-            Text("Resistivities and ratings against ", "热阻率与载流能力，参照：")(language)
-            + comparison.against(language)[:50]
-        )
-        axes.set_title(against + Text(" (simulated)", "（仿真）")(language) * comparison.simulated, fontsize=10)
+        axes.set_xlabel(msg("Change, %, with 95 % uncertainty (filled: beyond it)")(language))
+        against = msg("Resistivities and ratings against ")(language) + comparison.against(language)[:50]
+        axes.set_title(against + msg(" (simulated)")(language) * comparison.simulated, fontsize=10)
         figure.legend(handles, [row.name[:90] for row in rows], loc="outside lower center")
     return figure

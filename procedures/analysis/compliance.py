@@ -7,7 +7,7 @@ import numpy as np
 from cable.places import PLACE_NAMES, Place
 from cable.sample import Sample
 from cable.units import Mask
-from cable.words import Text
+from cable.words import Text, joined, lowered, msg, verbatim
 from inversion.log import Log
 from inversion.series import filled, mean_of, stretches
 from inversion.stages import Stages, span
@@ -18,8 +18,8 @@ from procedures.results.schema import Check, Compliance
 HOLD_HOURS, REST_HOURS, END_DIFFERENCE_K, LEAST_LENGTH_M, LEAST_VOLTAGE_KV = 4.0, 24.0, 2.0, 1.5, 66.0
 _LONGEST_GAP_S = 600.0
 _LATEST_SWITCH_OFF_S = 600.0
-_NOT_SHOWN = Text("a log cannot show it", "记录中无法体现")
-_NO_SENSOR = Text("no sensor", "无测点")
+_NOT_SHOWN = msg("a log cannot show it")
+_NO_SENSOR = msg("no sensor")
 _VERDICTS: dict[bool | None, Literal["met", "not met", "not known"]] = {
     True: "met",
     False: "not met",
@@ -28,7 +28,7 @@ _VERDICTS: dict[bool | None, Literal["met", "not met", "not known"]] = {
 
 
 def _check(key: str, condition: Text, required: Text | str, measured: Text | str, met: bool | None) -> Check:
-    required, measured = (Text(text, text) if isinstance(text, str) else text for text in (required, measured))
+    required, measured = (verbatim(text) if isinstance(text, str) else text for text in (required, measured))
     verdict = _VERDICTS[None if met is None else bool(met)]
     return Check(key=key, condition=condition, required=required, measured=measured, verdict=verdict)
 
@@ -41,25 +41,17 @@ def check_compliance(log: Log, sample: Sample, stages: Stages, run: RunFacts | N
         _scope(sample),
         _check(
             "length",
-            Text("Sample length", "试样长度"),
+            msg("Sample length"),
             f"> {LEAST_LENGTH_M:g} m",
-            Text("not given", "未填写") if sample.length_m is None else f"{sample.length_m:g} m",
+            msg("not given") if sample.length_m is None else f"{sample.length_m:g} m",
             None if sample.length_m is None else sample.length_m > LEAST_LENGTH_M,
         ),
-        _check(
-            "bare_ends",
-            Text("Ends bared, each with a heater", "两端导体裸露并加装温度补偿装置"),
-            "150 mm",
-            _NOT_SHOWN,
-            None,
-        ),
+        _check("bare_ends", msg("Ends bared, each with a heater"), "150 mm", _NOT_SHOWN, None),
         _check(
             "rest",
-            Text("Rest at room temperature", "常温静置时间"),
+            msg("Rest at room temperature"),
             f"≥ {REST_HOURS:g} h",
-            Text("not attested", "未确认")
-            if attested is None
-            else Text(f"{attested:g} h, attested", f"{attested:g} h（操作员确认）"),
+            msg("not attested") if attested is None else msg("{attested:g} h, attested", attested=attested),
             None if attested is None else attested >= REST_HOURS,
         ),
         _balance(log, stages, limits.rest_balance_k),
@@ -83,8 +75,8 @@ def _scope(sample: Sample) -> Check:
     )
     return _check(
         "scope",
-        Text("Cable within the standard's scope", "电缆属于标准适用范围"),
-        Text(f"XLPE, a.c., ≥ {LEAST_VOLTAGE_KV:g} kV", f"交联聚乙烯、交流、≥ {LEAST_VOLTAGE_KV:g} kV"),
+        msg("Cable within the standard's scope"),
+        msg("XLPE, a.c., ≥ {least_voltage_kv:g} kV", least_voltage_kv=LEAST_VOLTAGE_KV),
         f"{sample.insulation.material.upper()}, {sample.frequency_hz:g} Hz, {sample.rated_voltage_kv:g} kV",
         inside,
     )
@@ -92,7 +84,7 @@ def _scope(sample: Sample) -> Check:
 
 def _balance(log: Log, stages: Stages, tolerance: float) -> Check:
     condition, required = (
-        Text("Layers in balance with the room at the start", "试验前各层与环境热平衡"),
+        msg("Layers in balance with the room at the start"),
         f"≤ {tolerance:g} K",
     )
     switched_on = stages.heated.start
@@ -100,7 +92,7 @@ def _balance(log: Log, stages: Stages, tolerance: float) -> Check:
     levels = [mean_of(before.mean(place)) for place in Place if before.has(place)]
     apart = float(np.ptp(levels)) if levels else 0.0
     if switched_on == 0 or len(levels) < 2:
-        return _check("balance", condition, required, Text("no reading before the current", "通电前没有读数"), None)
+        return _check("balance", condition, required, msg("no reading before the current"), None)
     met = apart <= tolerance
     return _check(
         "balance", condition, required, f"{apart:.2f} K", None if met and not before.has(Place.AMBIENT) else met
@@ -111,16 +103,17 @@ def _sensors(log: Log) -> Check:
     counts = {place: len(log.names(place)) for place in Place}
     short = {place: count for place, count in counts.items() if count < (1 if place is Place.AMBIENT else 3)}
     total = sum(counts.values())
-    measured = Text(
-        f"{total} sound" + "".join(f"; {PLACE_NAMES[place].en.lower()} {count}" for place, count in short.items()),
-        f"正常 {total} 个" + "".join(f"；{PLACE_NAMES[place].zh} {count} 个" for place, count in short.items()),
+    few = (
+        msg("{place_names} {count}", place_names=lowered(PLACE_NAMES[place]), count=count)
+        for place, count in short.items()
     )
-    required = Text("3 at each of 6 places, and the room", "6 个位置各 3 个，另加环境测点")
-    return _check("sensors", Text("Temperature sensors", "测温点"), required, measured, not short)
+    measured = joined([msg("{total} sound", total=total), *few], msg("; "))
+    required = msg("3 at each of 6 places, and the room")
+    return _check("sensors", msg("Temperature sensors", context="condition of the test"), required, measured, not short)
 
 
 def _room(heated: Log, tolerance: float) -> Check:
-    condition, required = Text("Room at a constant temperature", "恒温环境"), f"± {tolerance:g} K"
+    condition, required = msg("Room at a constant temperature"), f"± {tolerance:g} K"
     if not heated.has(Place.AMBIENT):
         return _check("room", condition, required, _NO_SENSOR, None)
     low, high = (float(extreme(heated.mean(Place.AMBIENT))) for extreme in (np.nanmin, np.nanmax))
@@ -134,14 +127,12 @@ def _room(heated: Log, tolerance: float) -> Check:
 
 
 def _hold(log: Log, stages: Stages, band: float) -> Check:
-    condition = Text("Conductor held at 90 °C", "导体在 90 °C 下的保持时间")
-    required = Text(f"{HOLD_HOURS:g} h within ± {band:g} K", f"{HOLD_HOURS:g} h，± {band:g} K 以内")
+    condition = msg("Conductor held at 90 °C")
+    required = msg("{hold_hours:g} h within ± {band:g} K", hold_hours=HOLD_HOURS, band=band)
     conductor = log.mean(Place.CONDUCTOR)
     if stages.hold is None:
         hottest = np.nanmax(conductor)
-        return _check(
-            "hold", condition, required, Text(f"none; at most {hottest:.1f} °C", f"无；最高 {hottest:.1f} °C"), False
-        )
+        return _check("hold", condition, required, msg("none; at most {hottest:.1f} °C", hottest=hottest), False)
     # The last row's current holds until the next, but a long gap is no evidence of anything.
     rows = stages.hold
     tail = min(
@@ -152,14 +143,14 @@ def _hold(log: Log, stages: Stages, band: float) -> Check:
     gap = float(np.diff(read, prepend=log.time[rows.start], append=log.time[rows.stop - 1]).max())
     shown = f"{np.floor(hours * 100 + 1e-9) / 100:.2f} h"
     if hours >= HOLD_HOURS and gap > _LONGEST_GAP_S:
-        gapped = Text(f"{shown}, with a gap of {gap / 60:.0f} min", f"{shown}，其中 {gap / 60:.0f} min 无记录")
+        gapped = msg("{hold}, with a gap of {gap:.0f} min", hold=shown, gap=gap / 60)
         return _check("hold", condition, required, gapped, None)
     return _check("hold", condition, required, shown, hours >= HOLD_HOURS)
 
 
 def _ends(log: Log, stages: Stages, run: RunFacts | None) -> Check:
     condition, required = (
-        Text("Ends follow the middle while current flows", "通电期间两端与中间导体温差"),
+        msg("Ends follow the middle while current flows"),
         f"≤ {END_DIFFERENCE_K:g} K",
     )
     middle = log.mean(Place.CONDUCTOR)
@@ -190,13 +181,13 @@ def _surely_flowing(log: Log, stages: Stages) -> Mask:
 
 def _cooling(log: Log, stages: Stages) -> Check:
     condition, required = (
-        Text("Current to zero, and the sample cools", "电流降为 0，试样冷却"),
-        Text("after the hold", "保持结束后"),
+        msg("Current to zero, and the sample cools"),
+        msg("after the hold"),
     )
     if stages.on[-1]:
-        return _check("cooling", condition, required, Text("the log ends under current", "记录结束时仍在通电"), None)
+        return _check("cooling", condition, required, msg("the log ends under current"), None)
     hours = (log.time[-1] - log.time[stages.heated.stop - 1]) / 3600
-    return _check("cooling", condition, required, Text(f"{hours:.1f} h logged", f"已记录 {hours:.1f} h"), True)
+    return _check("cooling", condition, required, msg("{hours:.1f} h logged", hours=hours), True)
 
 
 def _interruptions(log: Log, stages: Stages, run: RunFacts) -> Check:
@@ -207,11 +198,14 @@ def _interruptions(log: Log, stages: Stages, run: RunFacts) -> Check:
     unseen = any(start <= each.time_s < end and each.duration_s > _LONGEST_GAP_S for each in run.interruptions)
     return _check(
         "interruptions",
-        Text("Interruptions", "试验中断"),
-        Text(f"none over {_LONGEST_GAP_S / 60:g} min in the hold", f"保持期间不超过 {_LONGEST_GAP_S / 60:g} min"),
-        Text(
-            f"{count}, {minutes:.1f} min in all{'; the hold was restarted' * restarted}",
-            f"{count} 次，共 {minutes:.1f} min{'；保持时间已重新计时' * restarted}",
+        msg("Interruptions"),
+        msg("none over {minutes:g} min in the hold", minutes=_LONGEST_GAP_S / 60),
+        joined(
+            [
+                msg("{count}, {minutes:.1f} min in all", count=count, minutes=minutes),
+                msg("the hold was restarted") if restarted else "",
+            ],
+            msg("; "),
         ),
         None if unseen else True,
     )
@@ -224,12 +218,9 @@ def _calibration(log: Log, run: RunFacts) -> Check:
     total = len(log.sensors)
     return _check(
         "calibration",
-        Text("Sensors calibrated", "传感器校准"),
-        Text("a certificate for each, none overdue", "均有证书且未超期"),
-        Text(
-            f"{len(valid)} of {total}; {len(overdue)} overdue",
-            f"{total} 个中 {len(valid)} 个有效；{len(overdue)} 个超期",
-        ),
+        msg("Sensors calibrated"),
+        msg("a certificate for each, none overdue"),
+        msg("{count} of {total}; {overdue} overdue", count=len(valid), total=total, overdue=len(overdue)),
         len(valid) == total or None,
     )
 
@@ -239,11 +230,8 @@ def _current(log: Log) -> Check:
     above = float(np.diff(log.time)[log.current[:-1] > 3500].sum()) / 60
     return Check(
         key="current",
-        condition=Text("Current", "电流"),
-        required=Text("≤ 4000 A; ≤ 3500 A for long", "≤ 4000 A；长时间 ≤ 3500 A"),
-        measured=Text(
-            f"at most {log.current.max():.0f} A; {above:.0f} min above 3500 A",
-            f"最大 {log.current.max():.0f} A；超过 3500 A 共 {above:.0f} min",
-        ),
+        condition=msg("Current"),
+        required=msg("≤ 4000 A; ≤ 3500 A for long"),
+        measured=msg("at most {current:.0f} A; {above:.0f} min above 3500 A", current=log.current.max(), above=above),
         verdict="rig limit",
     )

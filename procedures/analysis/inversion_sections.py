@@ -8,7 +8,7 @@ import numpy as np
 from cable.heat_transfer import convection_coefficient, radiation_coefficient
 from cable.parameters import Estimate, ThermalModel
 from cable.places import Layer, Place
-from cable.words import Text
+from cable.words import msg, verbatim
 from inversion.log import Log
 from inversion.refined.budget import Budget
 from inversion.refined.invert import RefinedInversion
@@ -138,27 +138,30 @@ def refined_section(found: RefinedInversion, log: Log, budget: Budget, certified
 
 def _stated(found: RefinedInversion, budget: Budget, certified: bool) -> list[BudgetInput]:
     zeroed, by_test = bool(found.readings.offsets), found.measured.model.cable.conductor.measured_ratio is not None
-    offset = Text("zeroed at rest", "静置期已校零") if zeroed else Text(*[f"{budget.sensor_offset_k:g} K"] * 2)
-    certificates = Text("; by certificate where there is one", "；有校准证书者按证书")
+    offset = msg("zeroed at rest") if zeroed else verbatim(f"{budget.sensor_offset_k:g} K")
+    certificates = msg("; by certificate where there is one")
     resistance = budget.measured_resistance_pct if by_test else budget.calculated_resistance_pct
-    origin = Text("measured", "实测") if by_test else Text("calculated", "计算")
+    origin = msg("measured") if by_test else msg("calculated")
     spread = 200 * max(found.readings.spread.values(), default=0.0)
     stated = {
-        "sensors": Text(
-            f"{offset.en}, and {budget.sensor_span_pct:g} % of the rise{certificates.en * certified}",
-            f"{offset.zh}，另加温升的 {budget.sensor_span_pct:g} %{certificates.zh * certified}",
+        "sensors": msg(
+            "{offset}, and {sensor_span_pct:g} % of the rise{certificates}",
+            offset=offset,
+            sensor_span_pct=budget.sensor_span_pct,
+            certificates=certificates if certified else "",
         ),
-        "current": Text(*[f"{budget.current_pct:g} %"] * 2),
-        "ac_resistance": Text(f"{resistance:g} %, {origin.en}", f"{resistance:g} %（{origin.zh}）"),
-        "diameters": Text(f"{budget.diameter_mm:g} mm each", f"各 {budget.diameter_mm:g} mm"),
-        "spread": Text(f"up to {spread:.2g} % of a place's rise", f"最大为该处温升的 {spread:.2g} %"),
-        "ends": Text(f"{budget.unmeasured_ends_k:g} K at 90 °C", f"90 °C 时 {budget.unmeasured_ends_k:g} K"),
-        "fit": Text("from the residuals and their correlation", "由残差及其相关性得出"),
-        "model": Text(
-            f"{budget.model_resistivity_pct:g} % on resistivities, {budget.model_capacity_pct:g} % on capacities",
-            f"热阻率 {budget.model_resistivity_pct:g} %，热容 {budget.model_capacity_pct:g} %",
+        "current": verbatim(f"{budget.current_pct:g} %"),
+        "ac_resistance": msg("{resistance:g} %, {origin}", resistance=resistance, origin=origin),
+        "diameters": msg("{diameter_mm:g} mm each", diameter_mm=budget.diameter_mm),
+        "spread": msg("up to {spread:.2g} % of a place's rise", spread=spread),
+        "ends": msg("{unmeasured_ends_k:g} K at 90 °C", unmeasured_ends_k=budget.unmeasured_ends_k),
+        "fit": msg("from the residuals and their correlation"),
+        "model": msg(
+            "{model_resistivity_pct:g} % on resistivities, {model_capacity_pct:g} % on capacities",
+            model_resistivity_pct=budget.model_resistivity_pct,
+            model_capacity_pct=budget.model_capacity_pct,
         ),
-        "starting_values": Text("what the data leave open", "数据未能约束的部分"),
+        "starting_values": msg("what the data leave open"),
     }
     present = {influence.input for influence in found.measured.influences}
     return [BudgetInput(input=name, stated=text) for name, text in stated.items() if name in present]

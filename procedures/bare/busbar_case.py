@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
-from cable.words import Text
+from cable.words import msg
 from procedures.display.study import at_most_one, missing
 from ratings.bare import Bars, Busbar, Tube, Weather, continuous_limit
 from ratings.bare.line import AIR_RANGE, WIND_RANGE
@@ -39,22 +39,17 @@ class BarTable(Settings):
     def section(self) -> Section:
         if self.diameter_mm and self.wall_mm and not (self.height_mm or self.thickness_mm or self.bars > 1):
             if self.wall_mm > self.diameter_mm / 2:
-                problem = Text("is more than half the diameter", "大于外径的一半")
-                raise InputError(problem, Text("Give the wall's thickness", "请给出壁厚"), place="wall_mm")
+                problem = msg("is more than half the diameter")
+                raise InputError(problem, msg("Give the wall's thickness"), place="wall_mm")
             return Tube(self.diameter_mm / 1e3, self.wall_mm / 1e3)
         if self.height_mm and self.thickness_mm and not (self.diameter_mm or self.wall_mm):
             if self.thickness_mm > self.height_mm:
-                problem = Text("is more than the height", "大于宽度")
-                raise InputError(
-                    problem, Text("The height is the wide side", "height_mm 应为宽边"), place="thickness_mm"
-                )
+                problem = msg("is more than the height")
+                raise InputError(problem, msg("The height is the wide side"), place="thickness_mm")
             return Bars(self.height_mm / 1e3, self.thickness_mm / 1e3, self.bars)
         raise InputError(
-            Text("describes neither bars nor a tube", "未完整描述矩形导体或管形导体"),
-            Text(
-                "Give height_mm and thickness_mm, or else diameter_mm and wall_mm",
-                "请给出 height_mm 和 thickness_mm，或 diameter_mm 和 wall_mm",
-            ),
+            msg("describes neither bars nor a tube"),
+            msg("Give height_mm and thickness_mm, or else diameter_mm and wall_mm"),
         )
 
 
@@ -92,11 +87,12 @@ class ShortCircuitTable(Settings):
         at_most_one(self, "x_over_r", "dc_time_constant_s", "location")
         if not 0.01 <= self.duration <= LONGEST_FAULT:
             raise InputError(
-                Text(
-                    f"the fault lasts {self.duration:g} s, but the adiabatic model covers 0.01 to {LONGEST_FAULT:g} s",
-                    f"短路持续 {self.duration:g} s，而绝热模型仅适用于 0.01 至 {LONGEST_FAULT:g} s",
+                msg(
+                    "the fault lasts {duration:g} s, but the adiabatic model covers 0.01 to {longest_fault:g} s",
+                    duration=self.duration,
+                    longest_fault=LONGEST_FAULT,
                 ),
-                Text("Check relay_s and breaker_s", "请核对 relay_s 和 breaker_s"),
+                msg("Check relay_s and breaker_s"),
             )
         return self
 
@@ -129,8 +125,8 @@ class ForceTable(Settings):
     def _one_factor(self) -> Self:
         at_most_one(self, "dynamic_factor", "damping_ratio")
         if self.spacers_m and self.spacers_m > self.span_m:
-            problem = Text("is longer than the span", "大于跨距")
-            raise InputError(problem, Text("Give the distance between spacers", "请给出衬垫间距"), place="spacers_m")
+            problem = msg("is longer than the span")
+            raise InputError(problem, msg("Give the distance between spacers"), place="spacers_m")
         return self
 
 
@@ -147,22 +143,18 @@ class BusbarCase(SettingsFile):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not (self.ampacity or self.short_circuit or self.force):
-            remedy = Text("Add [ampacity], [short_circuit] or [force]", "请添加 [ampacity]、[short_circuit] 或 [force]")
-            raise InputError(Text("asks for no calculation", "未指定任何计算"), remedy)
+            remedy = msg("Add [ampacity], [short_circuit] or [force]")
+            raise InputError(msg("asks for no calculation"), remedy)
         if (self.short_circuit or self.force) and self.system_frequency_hz < 15:
-            problem = Text("the short-circuit formulas are for a.c. systems", "短路计算公式仅适用于交流系统")
-            raise InputError(
-                problem, Text("Give 15 Hz or more", "请给出不低于 15 Hz 的频率"), place="system_frequency_hz"
-            )
+            problem = msg("the short-circuit formulas are for a.c. systems")
+            raise InputError(problem, msg("Give 15 Hz or more"), place="system_frequency_hz")
         if self.short_circuit and self.short_circuit.constants == "chart" and self.bar.metal != "aluminium":
-            problem = Text("the chart is aluminium's", "该曲线仅适用于铝")
-            raise InputError(problem, Text("Remove this key", "请删除此键"), place="short_circuit.constants")
+            problem = msg("the chart is aluminium's")
+            raise InputError(problem, msg("Remove this key"), place="short_circuit.constants")
         if self.force and self.force.peak_ka is None and not self.short_circuit:
-            raise missing("force.peak_ka", Text("Add it, or a [short_circuit] table", "请补充，或添加 [short_circuit]"))
+            raise missing("force.peak_ka", msg("Add it, or a [short_circuit] table"))
         if self.force and self.force.mounting is None and self.bar.height_mm:
-            raise missing(
-                "force.mounting", Text('Write "flat" or "on-edge"', '请写 "flat"（平放）或 "on-edge"（竖放）')
-            )
+            raise missing("force.mounting", msg('Write "flat" or "on-edge"'))
         return self
 
     @property

@@ -4,7 +4,7 @@ import math
 from functools import partial
 from pathlib import Path
 
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.bare import figures
 from procedures.bare.busbar_case import AmpacityTable, BusbarCase, ShortCircuitTable
 from procedures.bare.busbar_force import check_force
@@ -41,18 +41,18 @@ def check_busbar(case: BusbarCase | Path | str) -> Study:
 def _idle_keys(case: BusbarCase) -> list[Text]:
     bar, load, warnings = case.bar, case.ampacity, []
     if load is None:
-        reason = Text("there is no [ampacity]", "没有 [ampacity]")
+        reason = msg("there is no [ampacity]")
         warnings += idle(bar, "bar", "emissivity absorptivity skin_factor", reason)
     if load and load.limit_c is not None:
-        warnings += idle(bar, "bar", "contacts", Text("ampacity.limit_c is given", "已给出 ampacity.limit_c"))
+        warnings += idle(bar, "bar", "contacts", msg("ampacity.limit_c is given"))
     if load and not load.irradiance_w_per_m2:
-        warnings += idle(bar, "bar", "absorptivity", Text("there is no sun", "没有日照"))
+        warnings += idle(bar, "bar", "absorptivity", msg("there is no sun"))
     if load and not load.wind_m_per_s:
-        warnings += idle(load, "ampacity", "wind_angle_deg", Text("there is no wind", "没有风"))
+        warnings += idle(load, "ampacity", "wind_angle_deg", msg("there is no wind"))
     if case.force and bar.diameter_mm:
-        warnings += idle(case.force, "force", "mounting droppers", Text("the bar is a tube", "导体为管形"))
+        warnings += idle(case.force, "force", "mounting droppers", msg("the bar is a tube"))
     if case.force and bar.bars == 1:
-        warnings += idle(case.force, "force", "spacers_m", Text("the bar is single", "每相只有一条导体"))
+        warnings += idle(case.force, "force", "spacers_m", msg("the bar is single"))
     return warnings
 
 
@@ -60,32 +60,28 @@ def _check_load(sheet: Sheet, case: BusbarCase, table: AmpacityTable) -> Panel:
     busbar, weather, limit = case.busbar, table.weather, case.limit
     current = float(ampacity(busbar, weather, limit))
     convection, radiation, solar = heat_flows(busbar, weather, limit)
-    sheet.table(titled(Text("Continuous load", "长期发热"), case.name))
-    sheet.row("current_a", Text("Ampacity", "载流量"), current, "A", ".0f")
-    sheet.row("limit_c", Text("Temperature limit", "最高允许温度"), limit, "°C")
-    sheet.row("skin_factor", Text("Skin factor", "集肤效应系数"), busbar.skin_factor(limit), "", ".3f")
+    sheet.table(titled(msg("Continuous load"), case.name))
+    sheet.row("current_a", msg("Ampacity"), current, "A", ".0f")
+    sheet.row("limit_c", msg("Temperature limit"), limit, "°C")
+    sheet.row("skin_factor", msg("Skin factor"), busbar.skin_factor(limit), "", ".3f")
     resistance = busbar.resistance(limit) * 1e3
-    sheet.row("resistance_ohm_per_km", Text("A.c. resistance", "交流电阻"), resistance, "Ω/km", ".4g")
-    sheet.row("convection_w_per_m", Text("Convection", "对流散热"), convection, "W/m", ".2f")
-    sheet.row("radiation_w_per_m", Text("Radiation", "辐射散热"), radiation, "W/m", ".2f")
-    sheet.row("solar_w_per_m", Text("Solar heating", "日照吸热"), solar, "W/m", ".2f")
+    sheet.row("resistance_ohm_per_km", msg("A.c. resistance"), resistance, "Ω/km", ".4g")
+    sheet.row("convection_w_per_m", msg("Convection"), convection, "W/m", ".2f")
+    sheet.row("radiation_w_per_m", msg("Radiation"), radiation, "W/m", ".2f")
+    sheet.row("solar_w_per_m", msg("Solar heating"), solar, "W/m", ".2f")
     sheet.warn(*_doubts_about_cooling(case, current))
 
     load = current if table.load_a is None else table.load_a
-    warming, steady = warm_up(busbar, weather, load, table.start_c), Text("Steady temperature", "稳定温度")
-    sheet.table(Text(f"Warm-up at {load:.0f} A", f"{load:.0f} A 下的温升过程"))
+    warming, steady = warm_up(busbar, weather, load, table.start_c), msg("Steady temperature", context="of a busbar")
+    sheet.table(msg("Warm-up at {load:.0f} A", load=load))
     sheet.row("steady_c", steady, warming.steady, "°C")
-    sheet.row("time_constant_s", Text("Time constant", "发热时间常数"), warming.time_constant, "s", ".0f")
+    sheet.row("time_constant_s", msg("Time constant", context="of a busbar"), warming.time_constant, "s", ".0f")
     if table.load_a is not None:
-        sheet.row(
-            "time_to_limit_s", Text("Time to the limit", "升至允许温度的时间"), warming.time_to(limit), "s", ".0f"
-        )
+        sheet.row("time_to_limit_s", msg("Time to the limit"), warming.time_to(limit), "s", ".0f")
         reached = float(warming.steady)
         sheet.verdict("continuous_temperature", steady, quantity(reached, "°C"), f"≤ {limit:g} °C", reached <= limit)
     if math.isnan(warming.steady):
-        sheet.warn(
-            Text("This load takes the bar above 400 °C, beyond the model", "此负荷使导体超过 400 °C，超出模型范围")
-        )
+        sheet.warn(msg("This load takes the bar above 400 °C, beyond the model"))
         warming, load = warm_up(busbar, weather, current, table.start_c), current
     return partial(figures.warm_up_panel, warming, load, limit)
 
@@ -93,22 +89,16 @@ def _check_load(sheet: Sheet, case: BusbarCase, table: AmpacityTable) -> Panel:
 def _doubts_about_cooling(case: BusbarCase, current: float) -> list[Text]:
     doubts, section = [], case.bar.section
     if current == 0:
-        doubts.append(Text("Air and sun alone take the bar to its limit", "仅气温和日照即可使导体达到最高允许温度"))
+        doubts.append(msg("Air and sun alone take the bar to its limit"))
     if isinstance(section, Bars) and section.count == 2 and case.bar.thickness_mm == 8:
         doubts.append(
-            Text(
-                "The cooling surface of two 8 mm bars, 2.5·H + 4·w, is unconfirmed; "
-                "the source prints 2.5·H + w, which gives about 2 % less current",
-                "两条 8 mm 导体的对流散热面积 2.5H + 4w 未经核实；原文为 2.5H + w，载流量约低 2 %",
+            msg(
+                "The cooling surface of two 8 mm bars, 2.5·H + 4·w, is unconfirmed; the source prints 2.5·H + w, "
+                "which gives about 2 % less current"
             )
         )
     if isinstance(section, Bars) and case.force and case.force.mounting == "flat":
-        doubts.append(
-            Text(
-                "The ampacity is that of a bar on edge; laid flat, it cools less well",
-                "载流量按竖放计算；平放时散热较差，载流量偏低",
-            )
-        )
+        doubts.append(msg("The ampacity is that of a bar on edge; laid flat, it cools less well"))
     return doubts
 
 
@@ -116,21 +106,11 @@ def _equivalent_time(sheet: Sheet, case: BusbarCase, fault: ShortCircuitTable) -
     if case.dc_time_constant is not None:
         return float(equivalent_time(fault.duration, case.dc_time_constant))
     if fault.location:
-        sheet.warn(
-            Text(
-                "The tabulated time of the d.c. component is unconfirmed; give x_over_r if it is known",
-                "非周期分量等效时间的表列值未经核实；如已知请给出 x_over_r",
-            )
-        )
+        sheet.warn(msg("The tabulated time of the d.c. component is unconfirmed; give x_over_r if it is known"))
         return float(tabulated_equivalent_time(fault.duration, fault.location))
     if fault.duration > 1:
         return 0.0
-    sheet.warn(
-        Text(
-            "The d.c. component is taken to decay in 0.05 s, which is too fast near a generator; give x_over_r",
-            "非周期分量衰减时间常数按 0.05 s 计，靠近发电机时偏小；请给出 x_over_r",
-        )
-    )
+    sheet.warn(msg("The d.c. component is taken to decay in 0.05 s, which is too fast near a generator; give x_over_r"))
     return float(equivalent_time(fault.duration, USUAL_DC_TIME_CONSTANT))
 
 
@@ -144,18 +124,16 @@ def _check_heating(sheet: Sheet, case: BusbarCase, fault: ShortCircuitTable) -> 
     equivalent = _equivalent_time(sheet, case, fault)
     heat = float(joule_integral(fault.duration, *fault.currents, equivalent))
     final, least = float(curve.final_temperature(start, heat, area)), float(curve.least_section(start, heat, limit))
-    hottest, section = Text("Final temperature", "短路最高温度"), Text("Least section", "热稳定最小截面")
-    sheet.table(titled(Text("Short-circuit heating", "短路发热"), case.name))
-    sheet.row("duration_s", Text("Duration", "短路持续时间"), fault.duration, "s", "g")
-    sheet.row(
-        "equivalent_time_s", Text("Equivalent time of the d.c. part", "非周期分量等效时间"), equivalent, "s", ".3f"
-    )
-    sheet.row("joule_integral_ka2_s", Text("Joule integral", "短路电流热效应"), heat / 1e6, "kA²·s")
-    sheet.row("start_c", Text("Starting temperature", "短路前温度"), start, "°C")
+    hottest, section = msg("Final temperature"), msg("Least section")
+    sheet.table(titled(msg("Short-circuit heating"), case.name))
+    sheet.row("duration_s", msg("Duration", context="of a short circuit"), fault.duration, "s", "g")
+    sheet.row("equivalent_time_s", msg("Equivalent time of the d.c. part"), equivalent, "s", ".3f")
+    sheet.row("joule_integral_ka2_s", msg("Joule integral"), heat / 1e6, "kA²·s")
+    sheet.row("start_c", msg("Starting temperature", context="before a short circuit"), start, "°C")
     sheet.row("final_c", hottest, final, "°C")
     sheet.row("least_section_mm2", section, least * 1e6, "mm²", ".0f")
     sheet.verdict("short_circuit_temperature", hottest, quantity(final, "°C"), f"≤ {limit:g} °C", final <= limit)
     sheet.verdict("section", section, quantity(least * 1e6, "mm²", ".0f"), f"≤ {area * 1e6:.0f} mm²", least <= area)
     if math.isnan(final):
-        sheet.warn(Text("The bar melts before the fault is cleared", "导体在短路切除前即已熔化"))
+        sheet.warn(msg("The bar melts before the fault is cleared"))
     return partial(figures.heating_panel, curve, start, heat, area, limit)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cable.units import Array
-from cable.words import Language, Text
+from cable.words import Language, msg
 from procedures.display.figures import COLOURS, drawing
 from procedures.display.study import finish, stacked
 from ratings.bare import Diagnosis, HeatingCurve, JointedConductor, Line, Track, WarmUp, Weather, dynamic_factor, rating
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 BLUE, RED, GREEN, _, AMBER, _, GREY = COLOURS
 MOST_POINTS = 2000
 
-_CURRENT, _TEMPERATURE = Text("Current, A", "电流，A"), Text("Temperature, °C", "温度，°C")
-_MINUTES, _DISTANCE = Text("Time, min", "时间，min"), Text("Distance from the joint, m", "距接头的距离，m")
-_LIMIT, _LOAD = Text("Limit", "允许温度"), Text("Load", "负荷电流")
-_STATIC, _THIS = Text("Static rating", "静态载流量"), Text("This case", "本算例")
+_CURRENT, _TEMPERATURE = msg("Current, A"), msg("Temperature, °C")
+_MINUTES, _DISTANCE = msg("Time, min"), msg("Distance from the joint, m")
+_LIMIT, _LOAD = msg("Limit", context="temperature"), msg("Load")
+_STATIC, _THIS = msg("Static rating"), msg("This case")
 
 
 def line_rating(
@@ -33,8 +33,8 @@ def line_rating(
     wind = float(np.asarray(weather.wind))
     winds = np.linspace(0, min(max(3, 1.5 * wind), 75), 200)
     curves = (
-        (weather.wind_angle, Text("At the wind's angle", "本算例风向角"), "-"),
-        (0.0, Text("Wind along the line", "顺线风"), "--"),
+        (weather.wind_angle, msg("At the wind's angle"), "-"),
+        (0.0, msg("Wind along the line"), "--"),
     )
     with drawing() as figure:
         axes = figure.subplots()
@@ -50,7 +50,7 @@ def line_rating(
         if load is not None:
             axes.axhline(load, color=GREEN, label=_LOAD(language))
         axes.plot(wind, rating(line, weather), "o", color=RED, label=_THIS(language))
-        finish(axes, language, Text("Wind, m/s", "风速，m/s"), _CURRENT, 3)
+        finish(axes, language, msg("Wind, m/s"), _CURRENT, 3)
     return figure
 
 
@@ -78,23 +78,25 @@ def line_track(
     with drawing(7, 7.5) as figure:
         amperes, degrees, waiting = figure.subplots(3, sharex=True, height_ratios=(3, 3, 2))
         for values, worst, colour, label in (
-            (rows.rating, np.fmin, BLUE, Text("Dynamic rating", "动态载流量")),
+            (rows.rating, np.fmin, BLUE, msg("Dynamic rating")),
             (rows.rating - rows.current_margin, np.fmax, GREEN, _LOAD),
-            (rows.transfer.current, np.fmax, AMBER, Text("Load after N−1", "N−1 后电流")),
+            (rows.transfer.current, np.fmax, AMBER, msg("Load after N−1")),
         ):
             amperes.step(*_thinned(time, values, worst), where="post", color=colour, label=label(language))
         amperes.axhline(static, color=GREY, linestyle=":", label=_STATIC(language))
         finish(amperes, language, None, _CURRENT)
         degrees.plot(
-            *_thinned(time, rows.temperature, np.fmax), color=BLUE, label=Text("Conductor", "导线温度")(language)
+            *_thinned(time, rows.temperature, np.fmax),
+            color=BLUE,
+            label=msg("Conductor", context="temperature of a bare conductor")(language),
         )
-        degrees.axhline(limit - alarm, color=AMBER, linestyle="--", label=Text("Alarm", "告警")(language))
+        degrees.axhline(limit - alarm, color=AMBER, linestyle="--", label=msg("Alarm")(language))
         degrees.axhline(limit, color=RED, linestyle="--", label=_LIMIT(language))
         finish(degrees, language, None, _TEMPERATURE)
-        label = Text("Time to the limit after N−1 (blank: unlimited)", "N−1 后的温升响应时间（空白为不受限）")
+        label = msg("Time to the limit after N−1 (blank: unlimited)")
         waiting.plot(*_thinned(time, minutes, np.fmin), ".", markersize=3, color=RED, label=label(language))
         waiting.set_ylim(bottom=0)
-        finish(waiting, language, None if start else Text("Time, h", "时间，h"), _MINUTES)
+        finish(waiting, language, None if start else msg("Time, h"), _MINUTES)
         if start is not None:
             waiting.xaxis.set_major_locator(locator := AutoDateLocator())
             formats = ["%Y", "%Y-%m", "%m-%d", "%H:%M", "%H:%M", "%S"]  # in figures, to suit both languages
@@ -106,7 +108,7 @@ def line_track(
 
 def warm_up_panel(warming: WarmUp, load: float, limit: float, axes: "Axes", language: Language) -> None:
     time = np.linspace(0, 5 * float(warming.time_constant), 200)
-    label = Text(f"Warm-up at {load:.0f} A", f"{load:.0f} A 下的温升过程")
+    label = msg("Warm-up at {load:.0f} A", load=load)
     axes.plot(time / 60, warming.temperature(time), label=label(language))
     axes.axhline(limit, color=RED, linestyle="--", label=_LIMIT(language))
     finish(axes, language, _MINUTES, _TEMPERATURE)
@@ -118,11 +120,11 @@ def heating_panel(
     finals = np.linspace(start, min(max(limit, start) + 100, curve.melting_point), 400)[1:]
     areas = np.union1d(curve.least_section(start, heat, finals), np.linspace(area, 1.3 * area, 20))
     areas = np.clip(areas[areas <= 1.3 * np.fmax(area, curve.least_section(start, heat, limit))], 1e-7, 1)
-    label = Text("After the short circuit", "短路最高温度")
+    label = msg("After the short circuit")
     axes.plot(areas * 1e6, curve.final_temperature(start, heat, areas), label=label(language))
     axes.axhline(limit, color=RED, linestyle="--", label=_LIMIT(language))
     axes.axvline(area * 1e6, color=GREY, linestyle=":", label=_THIS(language))
-    finish(axes, language, Text("Section, mm²", "截面，mm²"), _TEMPERATURE)
+    finish(axes, language, msg("Section, mm²"), _TEMPERATURE)
 
 
 def resonance_panel(
@@ -136,11 +138,11 @@ def resonance_panel(
 ) -> None:
     hertz = np.geomspace(min(system / 25, natural), max(10 * system, natural), 400)
     axes.semilogx(hertz, dynamic_factor(hertz, system, kappa), label="IEC 60865-1")
-    axes.axvspan(*band, color=RED, alpha=0.12, linewidth=0, label=Text("Forbidden band", "应避开的范围")(language))
+    axes.axvspan(*band, color=RED, alpha=0.12, linewidth=0, label=msg("Forbidden band")(language))
     axes.plot(natural, used, "o", color=RED, label=_THIS(language))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_ylim(bottom=0)
-    finish(axes, language, Text("Natural frequency, Hz", "固有频率，Hz"), Text("Dynamic factor", "动态应力系数"))
+    finish(axes, language, msg("Natural frequency, Hz"), msg("Dynamic factor"))
 
 
 def joint_field(
@@ -150,12 +152,12 @@ def joint_field(
         x = np.linspace(-1, 1, 401) * conductor.reference_distance
         for time in times[:: max(1, -(-len(times) // 5))]:
             axes.plot(x, field(distance=x, time=time), label=f"{time:g} s")
-        axes.plot(x, field(distance=x), color=GREY, label=Text("Steady", "稳态")(language))
+        axes.plot(x, field(distance=x), color=GREY, label=msg("Steady")(language))
         finish(axes, language, _DISTANCE, _TEMPERATURE, 6)
 
     def in_time(axes: "Axes", language: Language) -> None:
         time = np.linspace(0, 2, 200) ** 2 * conductor.time_constant
-        for distance, label in ((0, Text("Joint", "接头")), (np.inf, Text("Distant conductor", "远处导线"))):
+        for distance, label in ((0, msg("Joint")), (np.inf, msg("Distant conductor"))):
             axes.plot(time / 60, field(distance=distance, time=time), label=label(language))
         finish(axes, language, _MINUTES, _TEMPERATURE)
 
@@ -173,7 +175,9 @@ def joint_survey(
     model = found.distant + found.excess.value * np.exp(-conductor.decay * np.abs(x))
     with drawing() as figure:
         axes = figure.subplots()
-        axes.plot(x, model, label=Text("Model", "模型")(language))
-        axes.plot(distances, readings, "o", markersize=4, color=RED, label=Text("Readings", "红外读数")(language))
+        axes.plot(x, model, label=msg("Model")(language))
+        axes.plot(
+            distances, readings, "o", markersize=4, color=RED, label=msg("Readings", context="infrared")(language)
+        )
         finish(axes, language, _DISTANCE, _TEMPERATURE)
     return figure

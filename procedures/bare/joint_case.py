@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
-from cable.words import Text
+from cable.words import msg
 from procedures.display.study import missing
 from ratings.bare import JointedConductor, SurveyUncertainty
 from ratings.bare.line import AIR_RANGE
@@ -33,13 +33,11 @@ class ConductorTable(Settings):
     @model_validator(mode="after")
     def _has_a_shape(self) -> Self:
         if self.diameter_mm is None and not (self.area_mm2 and self.perimeter_mm):
-            raise missing(
-                "diameter_mm", Text("Give it, or area_mm2 and perimeter_mm", "请给出此键，或 area_mm2 和 perimeter_mm")
-            )
+            raise missing("diameter_mm", msg("Give it, or area_mm2 and perimeter_mm"))
         conductor = self.build()
         if conductor.area > 1.02 * conductor.perimeter**2 / (4 * math.pi):
-            problem = Text("does not fit inside the conductor's outline", "大于导体外形所能包围的面积")
-            raise InputError(problem, Text("Check the sizes", "请核对尺寸"), place="area_mm2")
+            problem = msg("does not fit inside the conductor's outline")
+            raise InputError(problem, msg("Check the sizes"), place="area_mm2")
         return self
 
     def build(self) -> JointedConductor:
@@ -95,11 +93,9 @@ class JointCase(SettingsFile):
     @model_validator(mode="after")
     def _one_direction(self) -> Self:
         if (self.joint is None) == (self.infrared is None):
-            problem = Text("needs either [joint] or [infrared]", "需要 [joint] 或 [infrared] 二者之一")
-            raise InputError(problem, Text("Give exactly one of them", "请恰好给出其一"))
+            problem = msg("needs either [joint] or [infrared]")
+            raise InputError(problem, msg("Give exactly one of them"))
         if self.infrared and self.current_a < 1:
-            problem = Text("a joint without current shows nothing", "无电流时无法诊断接头")
-            raise InputError(
-                problem, Text("Give the current during the survey", "请给出测温时的电流"), place="current_a"
-            )
+            problem = msg("a joint without current shows nothing")
+            raise InputError(problem, msg("Give the current during the survey"), place="current_a")
         return self

@@ -12,13 +12,13 @@ from pydantic import Field, field_validator, model_validator
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.display.study import at_most_one, idle, missing
 from ratings.bare import CONDUCTORS, Conductor, Line, Method, Site, Weather, clear_sky_irradiance
 from ratings.bare.line import AIR_RANGE, IRRADIANCE_RANGE, WIND_RANGE
 
 BRIGHTEST = 2000.0  # W/m², the most that a pyranometer can read
-_FOR_THE_SUN = Text("The sun's position needs it", "计算太阳位置需要此键")
+_FOR_THE_SUN = msg("The sun's position needs it")
 _RESISTANCE_KEYS = ("cold_c", "cold_ohm_per_km", "hot_c", "hot_ohm_per_km")
 
 
@@ -52,7 +52,7 @@ class ConductorTable(Settings):
             needed = _RESISTANCE_KEYS
         for key in needed:
             if getattr(self, key) is None:
-                raise missing(key, Text("Add it, or rely on a built-in type", "请补充，或改用内置型号的数据"))
+                raise missing(key, msg("Add it, or rely on a built-in type"))
         try:
             self.build(None)
         except InputError as error:  # each key is in range, so two of them disagree
@@ -94,12 +94,12 @@ class SiteTable(Settings):
 
     def idle_sun(self) -> list[Text]:
         """For a calculation that is given its irradiance."""
-        reason = Text("the irradiance is given, not calculated", "日照强度为给定值，未按太阳位置计算")
+        reason = msg("the irradiance is given, not calculated")
         return idle(self, "site", "latitude_deg longitude_deg utc_offset_h albedo clearness", reason)
 
     def wind_angle(self, direction_deg: ArrayLike) -> Array:
         """The angle in radians between the line and a wind from a compass direction."""
-        reason = Text("A wind's direction needs the line's", "使用风向时需要给出线路走向")
+        reason = msg("A wind's direction needs the line's")
         return (np.radians(direction_deg) - self._radians("azimuth_deg", reason)) % np.pi
 
     def sunshine(self, line: Line, start: datetime, elapsed: ArrayLike = 0.0) -> Array:
@@ -131,8 +131,8 @@ class WeatherTable(Settings):
         # A bare date would read as midnight, and a number as seconds since 1970: both would switch the sun off.
         if time is None or isinstance(time, datetime) or (isinstance(time, str) and ":" in time):
             return time
-        problem = Text("is not a date with a time of day", "不是带时刻的日期")
-        raise InputError(problem, Text("Write it as 2026-07-27T13:00:00", "请写成 2026-07-27T13:00:00"))
+        problem = msg("is not a date with a time of day")
+        raise InputError(problem, msg("Write it as 2026-07-27T13:00:00"))
 
     @model_validator(mode="after")
     def _one_way_each(self) -> Self:
@@ -140,10 +140,7 @@ class WeatherTable(Settings):
         at_most_one(self, "irradiance_w_per_m2", "solar_heating_w_per_m", "time")
         at_most_one(self, "solar_heating_w_per_m", "time", "sun_angle_deg")
         if self.irradiance_w_per_m2 is None and self.solar_heating_w_per_m is None and self.time is None:
-            remedy = Text(
-                "Give it (0 at night), or solar_heating_w_per_m, or time for the sun's position",
-                "请给出此键（夜间为 0）、solar_heating_w_per_m，或用于计算太阳位置的 time",
-            )
+            remedy = msg("Give it (0 at night), or solar_heating_w_per_m, or time for the sun's position")
             raise missing("irradiance_w_per_m2", remedy)
         return self
 
@@ -159,8 +156,8 @@ class WeatherTable(Settings):
         if self.solar_heating_w_per_m:
             absorbing = line.conductor.absorptivity * line.conductor.diameter
             if self.solar_heating_w_per_m > IRRADIANCE_RANGE[1] * absorbing:
-                problem = Text("is more than this conductor can absorb", "超过该导线可能吸收的日照功率")
-                remedy = Text("Check it against the diameter and absorptivity", "请对照外径和吸热系数核对")
+                problem = msg("is more than this conductor can absorb")
+                remedy = msg("Check it against the diameter and absorptivity")
                 raise InputError(problem, remedy, place="weather.solar_heating_w_per_m")
             return self.solar_heating_w_per_m / absorbing
         sine = 1.0 if self.sun_angle_deg is None else math.sin(math.radians(self.sun_angle_deg))
@@ -213,10 +210,10 @@ class LineCase(SettingsFile):
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:
         if self.limit_c is None and self.conductor.type is None:
-            raise missing("limit_c", Text("Give the highest continuous temperature", "请给出长期允许最高温度"))
+            raise missing("limit_c", msg("Give the highest continuous temperature"))
         if self.short_time_limit_c is not None and self.short_time_limit_c < self.line.conductor.limit:
-            problem = Text("is below the continuous limit", "低于长期允许最高温度")
-            raise InputError(problem, Text("Raise it or remove it", "请调高或删除"), place="short_time_limit_c")
+            problem = msg("is below the continuous limit")
+            raise InputError(problem, msg("Raise it or remove it"), place="short_time_limit_c")
         return self
 
     @property
@@ -227,13 +224,8 @@ class LineCase(SettingsFile):
     @property
     def doubts(self) -> list[Text]:
         """What holds for every calculation on this line."""
-        reason = Text("IEEE 738 has no such term", "IEEE 738 不含此项")
+        reason = msg("IEEE 738 has no such term")
         doubts = idle(self.site, "site", "slope_deg albedo clearness", reason) if self.method == "ieee-738" else []
         if self.line.conductor.estimated:
-            doubts.append(
-                Text(
-                    "The a.c. resistance is estimated from its d.c. value; give the maker's if you have it",
-                    "该导线的交流电阻由直流电阻估算；如有厂家数据请直接给出",
-                )
-            )
+            doubts.append(msg("The a.c. resistance is estimated from its d.c. value; give the maker's if you have it"))
         return doubts

@@ -8,7 +8,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.bare.line_case import BRIGHTEST, LineCase
 from procedures.bare.weather_columns import WeatherColumns
 from procedures.display.study import doubts_on_current
@@ -18,14 +18,8 @@ if TYPE_CHECKING:
     from procedures.logs import Table
 
 _NIGHT_OFFSET = -30.0  # W/m²; a pyranometer reads a little below zero in the dark
-_IN_KILOWATTS = Text(
-    "The irradiance never passes 2 W/m² in a whole day. If it is in kW/m², say so in its header",
-    "全天日照强度均不超过 2 W/m²。若单位为 kW/m²，请在表头中注明",
-)
-_IN_RADIANS = Text(
-    "The wind's angle or direction never passes 6.3°. If it is in radians, say so in its header",
-    "风向或风向角始终不超过 6.3°。若单位为弧度，请在表头中注明",
-)
+_IN_KILOWATTS = msg("The irradiance never passes 2 W/m² in a whole day. If it is in kW/m², say so in its header")
+_IN_RADIANS = msg("The wind's angle or direction never passes 6.3°. If it is in radians, say so in its header")
 
 
 @dataclass(frozen=True)
@@ -44,10 +38,7 @@ def read_record(table: "Table", case: LineCase) -> Record:
     notes = [*columns.notes, *doubts_on_current(current), *about_wind, *about_sun]
     if (about_wind or about_sun) and (unused := ", ".join(f"'{header}'" for header in columns.unused[:12])):
         notes.append(
-            Text(
-                f"These columns are not used: {unused}. To use one, name it under [columns] in the case",
-                f"下列各列未使用：{unused}。如需使用，请在算例的 [columns] 中指定",
-            )
+            msg("These columns are not used: {unused}. To use one, name it under [columns] in the case", unused=unused)
         )
     return Record(weather, np.abs(current), tuple(notes))
 
@@ -67,10 +58,10 @@ def _wind_angle(columns: WeatherColumns, case: LineCase) -> tuple[Array, list[Te
     if (direction := columns.optional("wind_direction")) is not None:
         return case.site.wind_angle(_on_the_compass(direction)), [_IN_RADIANS] if _never_above(direction, 6.3) else []
     degrees = case.static.wind_angle_deg
-    note = Text(
-        f"No column gives the wind's angle in degrees, so it is {degrees:g}° throughout, as under [static]. "
+    note = msg(
+        "No column gives the wind's angle in degrees, so it is {degrees:g}° throughout, as under [static]. "
         "A wind along the line cools less than half as well as one across it",
-        f"文件中没有以度数表示的风向列，风向角均按 [static] 取 {degrees:g}°。顺线风的对流散热不足垂直风的一半",
+        degrees=degrees,
     )
     return np.radians(degrees), [note]
 
@@ -81,21 +72,21 @@ def _irradiance(columns: WeatherColumns, table: "Table", case: LineCase) -> tupl
         doubts = [_IN_KILOWATTS] if table.duration > 20 * 3600 and _never_above(measured, 2) else []
         return np.where(possible, np.maximum(measured, 0), np.nan), [*doubts, *case.site.idle_sun()]
     if table.starts and (case.site.latitude_deg is not None or case.site.longitude_deg is not None):
-        note = Text("No column gives the irradiance, so the sky is taken as clear", "文件中没有日照强度列，按晴空计算")
+        note = msg("No column gives the irradiance, so the sky is taken as clear")
         return _clear_sky(table, case), [note]
     fixed = case.static.irradiance_w_per_m2
-    note = Text(
-        f"No column gives the irradiance, so it is {fixed:g} W/m² day and night, as under [static]. "
+    note = msg(
+        "No column gives the irradiance, so it is {irradiance:g} W/m² day and night, as under [static]. "
         "With dated rows and a position under [site], it would follow the sun",
-        f"文件中没有日照强度列，昼夜均按 [static] 取 {fixed:g} W/m²。若各行带日期且 [site] 给出位置，则按太阳位置计算",
+        irradiance=fixed,
     )
     return np.asarray(fixed), [note]
 
 
 def _clear_sky(table: "Table", case: LineCase) -> Array:
     if (start := table.start) is None:
-        problem = Text("the order of day and month is in doubt", "无法确定日、月的顺序")
-        remedy = Text("The sun's position needs it: give --date-order", "计算太阳位置需要日期：请指定 --date-order")
+        problem = msg("the order of day and month is in doubt")
+        remedy = msg("The sun's position needs it: give --date-order")
         raise InputError(problem, remedy, table.label)
     if table.zone is not None:
         start = start.replace(tzinfo=timezone(timedelta(seconds=table.zone)))

@@ -11,7 +11,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from inversion.series import stretches
 from procedures.bare import figures
 from procedures.bare.line_case import LineCase
@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 EVENTS_SHOWN = 12
 LONGEST_OUTAGE = 3600.0  # s of bad rows across which the other verdicts are still believed
 EVENTS = {
-    "alarm": Text("Alarm raised", "发出告警"),
-    "trip": Text("Trip: shed or transfer load now", "越限：须立即切除或转供负荷"),
-    "trip_cleared": Text("Back below the limit", "回落至允许温度以下"),
-    "alarm_cleared": Text("Alarm cleared", "解除告警"),
+    "alarm": msg("Alarm raised"),
+    "trip": msg("Trip: shed or transfer load now"),
+    "trip_cleared": msg("Back below the limit"),
+    "alarm_cleared": msg("Alarm cleared"),
 }
 
 
@@ -82,33 +82,33 @@ def track_line(case: LineCase | Path | str, file: Path | str, options: ReadOptio
 
 def _extremes(sheet: Sheet, case: LineCase, table: "Table", rows: Track, static: float) -> None:
     margin, spans = float(np.nanmin(rows.temperature_margin)), np.diff(table.time)
-    sheet.table(titled(Text("Overhead line", "架空线路"), case.name))
+    sheet.table(titled(msg("Overhead line"), case.name))
     sheet.values |= {"rows": table.time.size, "bad_rows": int((~rows.complete).sum()), "duration_s": table.duration}
-    sheet.note(Text("Rows (with a bad value)", "行数（含无效值的行）"), f"{table.time.size} ({(~rows.complete).sum()})")
+    sheet.note(msg("Rows (with a bad value)"), f"{table.time.size} ({(~rows.complete).sum()})")
     sheet.row("static_current_a", STATIC_RATING, static, "A", ".0f")
-    sheet.row("least_rating_a", Text("Least dynamic rating", "最小动态载流量"), np.nanmin(rows.rating), "A", ".0f")
-    sheet.row("mean_rating_a", Text("Mean dynamic rating", "平均动态载流量"), np.nanmean(rows.rating), "A", ".0f")
-    least = Text("Least current margin", "最小载流安全裕度")
+    sheet.row("least_rating_a", msg("Least dynamic rating"), np.nanmin(rows.rating), "A", ".0f")
+    sheet.row("mean_rating_a", msg("Mean dynamic rating"), np.nanmean(rows.rating), "A", ".0f")
+    least = msg("Least current margin")
     sheet.row("least_current_margin_a", least, np.nanmin(rows.current_margin), "A", ".0f")
     sheet.row("limit_c", LIMIT, case.line.conductor.limit, "°C")
-    sheet.row("highest_c", Text("Highest temperature", "导线最高温度"), np.nanmax(rows.temperature), "°C")
-    sheet.row("least_temperature_margin_k", Text("Least temperature margin", "最小温度安全裕度"), margin, "K")
-    sheet.row("alarm_s", Text("Time in alarm", "告警累计时间"), spans @ rows.alarm[:-1], "s", ".0f")
-    sheet.row("trip_s", Text("Time at or above the limit", "越限累计时间"), spans @ rows.trip[:-1], "s", ".0f")
+    sheet.row("highest_c", msg("Highest temperature"), np.nanmax(rows.temperature), "°C")
+    sheet.row("least_temperature_margin_k", msg("Least temperature margin"), margin, "K")
+    sheet.row("alarm_s", msg("Time in alarm"), spans @ rows.alarm[:-1], "s", ".0f")
+    sheet.row("trip_s", msg("Time at or above the limit"), spans @ rows.trip[:-1], "s", ".0f")
     sheet.verdict("alarm", ALARM, quantity(margin, "K"), f"> {case.load.alarm_margin_k:g} K", not rows.alarm.any())
     sheet.verdict("trip", TRIP, quantity(margin, "K"), "> 0 K", not rows.trip.any())
 
 
 def _transfer(sheet: Sheet, case: LineCase, after: Transfer) -> None:
     factor, shed = case.load.transfer_factor, float(np.nanmax(after.load_to_shed))
-    sheet.table(Text(f"After an N−1 transfer to {factor:g} times the load", f"N−1 潮流转移后（{factor:g} 倍负荷）"))
-    sheet.row("most_load_to_shed_a", Text("Most load to shed", "最大需切除或转供的负荷"), shed, "A", ".0f")
-    shortest = Text("Shortest time to the limit", "最短温升响应时间")
+    sheet.table(msg("After an N−1 transfer to {factor:g} times the load", factor=factor))
+    sheet.row("most_load_to_shed_a", msg("Most load to shed"), shed, "A", ".0f")
+    shortest = msg("Shortest time to the limit")
     sheet.row("least_time_to_limit_s", shortest, np.nanmin(after.time_to_limit), "s", ".0f")
-    closed = Text("The same, by the closed form", "最短温升响应时间（简化公式）")
+    closed = msg("The same, by the closed form", context="shortest time")
     sheet.row("least_time_to_limit_closed_form_s", closed, np.nanmin(after.time_closed_form), "s", ".0f")
     if (short := case.short_time_limit_c) is not None:
-        label = Text(f"Shortest time to {short:g} °C", f"升至 {short:g} °C 的最短时间")
+        label = msg("Shortest time to {limit:g} °C", limit=short)
         sheet.row("least_time_to_short_time_limit_s", label, np.nanmin(after.time_to_short_time_limit), "s", ".0f")
     sheet.verdict("n_minus_1", SHED, quantity(shed, "A", ".0f"), "0 A", shed == 0)
 
@@ -118,7 +118,7 @@ def _outage(sheet: Sheet, table: "Table", rows: Track) -> None:
     ends = np.append(table.time, table.time[-1])
     spans = [ends[run.stop] - ends[run.start] for run in stretches(~rows.complete) if run.stop - run.start > 1]
     if spans:
-        label = Text("Longest run of bad rows", "最长的连续无效数据")
+        label = msg("Longest run of bad rows")
         longest, allowed = quantity(max(spans) / 3600, "h"), f"≤ {LONGEST_OUTAGE / 3600:g} h"
         sheet.verdict("outage", label, longest, allowed, max(spans) <= LONGEST_OUTAGE)
 
@@ -144,11 +144,11 @@ def _events(sheet: Sheet, table: "Table", rows: Track) -> None:
         for row, name in found
     ]
     if found:
-        sheet.table(Text("Events", "事件"))
+        sheet.table(msg("Events"))
     for row, name in found[:EVENTS_SHOWN]:
         sheet.note(_when(table, row), EVENTS[name])
     if (more := len(found) - EVENTS_SHOWN) > 0:
-        sheet.note("…", Text(f"and {more} more", f"另有 {more} 条"))
+        sheet.note("…", msg("and {more} more", more=more))
 
 
 def _doubts(table: "Table", rows: Track) -> list[Text]:
@@ -156,18 +156,20 @@ def _doubts(table: "Table", rows: Track) -> list[Text]:
     if bad.size:
         lines = ", ".join(map(str, bad[:8])) + (", …" if bad.size > 8 else "")
         doubts.append(
-            Text(
-                f"Rows with a missing or impossible value: {bad.size} (line {lines}). They get no rating, "
-                "and the last good value carries the temperature across them",
-                f"{bad.size} 行含缺失或不可能的数值（第 {lines} 行），不计算其载流量，导线温度按上一有效值递推",
+            msg(
+                "Rows with a missing or impossible value: {count} (line {lines}). "
+                "They get no rating, and the last good value carries the temperature across them",
+                count=bad.size,
+                lines=lines,
             )
         )
     if spans.size and spans.max() > max(600, 5 * np.median(spans)):
         hours, since = f"{spans.max() / 3600:.1f}", _when(table, int(spans.argmax()))
         doubts.append(
-            Text(
-                f"The longest gap is {hours} h, from {since}; weather and load are taken as constant across it",
-                f"最长的数据间断为 {hours} h，始于 {since}；其间气象与负荷按不变处理",
+            msg(
+                "The longest gap is {hours} h, from {since}; weather and load are taken as constant across it",
+                hours=hours,
+                since=since,
             )
         )
     if np.nanmax(rows.temperature) > HOTTEST:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.bare.line_case import ColumnsTable
 
 if TYPE_CHECKING:
@@ -91,10 +91,10 @@ class WeatherColumns:
         if (values := self.optional(role)) is not None:
             return values
         if empty := self._column(role):
-            problem, remedy = Text("holds no readings", "没有读数"), Text("Export it again", "请重新导出")
+            problem, remedy = msg("holds no readings"), msg("Export it again")
             raise InputError(problem, remedy, self._table.label, empty.header)
         usual, found = _ROLES[role].usual, ", ".join(column.header for column in self._table.columns[:12])
-        raise self._name_it(Text(f"has no column {usual}, only {found}", f"缺少 {usual} 列，现有：{found}"), role)
+        raise self._name_it(msg("has no column {usual}, only {found}", usual=usual, found=found), role)
 
     def _column(self, role: str) -> "Column | None":
         if named := getattr(self._named, role):
@@ -102,7 +102,7 @@ class WeatherColumns:
         found = [column for column in self._table.columns if _ROLES[role].unit_of_usual(column.header)]
         if len(found) > 1:
             headers = ", ".join(column.header for column in found)
-            raise self._name_it(Text(f"any of {headers} could be meant", f"无法在 {headers} 中确定一列"), role)
+            raise self._name_it(msg("any of {headers} could be meant", headers=headers), role)
         return found[0] if found else None
 
     def _unit_of_other(self, column: "Column", role: _Role) -> _Unit:
@@ -113,20 +113,19 @@ class WeatherColumns:
             if (unit := role.unit(ending)) and (len(ending) > 1 or column.unit or not ending.isascii()):
                 return unit
         if column.unit not in ("", role.symbol):
-            problem = Text(f"is in {column.unit}, not {role.symbol}", f"单位为 {column.unit}，而不是 {role.symbol}")
-            remedy = Text("Choose another column, or correct its header", "请另选一列，或更正表头")
+            problem = msg("is in {unit}, not {symbol}", unit=column.unit, symbol=role.symbol)
+            remedy = msg("Choose another column, or correct its header")
             raise InputError(problem, remedy, self._table.label, column.header)
         if not column.unit:
             self.notes.append(
-                Text(
-                    f"Column '{column.header}' names no known unit, and is read as {role.symbol}",
-                    f"“{column.header}”列没有可识别的单位，按 {role.symbol} 读取",
+                msg(
+                    "Column '{header}' names no known unit, and is read as {symbol}",
+                    header=column.header,
+                    symbol=role.symbol,
                 )
             )
         return role.units[0]
 
     def _name_it(self, problem: Text, role: str) -> InputError:
-        remedy = Text(
-            f'Write {role} = "its header" under [columns] in the case', f'请在算例的 [columns] 中写 {role} = "列名"'
-        )
+        remedy = msg('Write {role} = "its header" under [columns] in the case', role=role)
         return InputError(problem, remedy, self._table.label)

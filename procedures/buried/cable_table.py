@@ -11,7 +11,7 @@ from cable.errors import InputError
 from cable.materials import BUFFER, OVERSHEATHS, Polymer
 from cable.sample import ConductorTable, Diameter, InsulationTable, OversheathTable, Sample, SheathTable
 from cable.settings import Settings, parse_settings
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.buried.coverage import BEYOND_GROUPS, Covered, idle, not_covered
 from procedures.display.study import missing
 from procedures.results.schema import Results, read_results
@@ -22,7 +22,7 @@ from ratings.buried.makeup import SCREEN_RESISTIVITY, THREE_CORE_ENVELOPE, Part
 Resistivity = Annotated[float, Field(ge=0.1, le=100)]
 CONTINUOUS_LIMITS = {"xlpe": 90.0, "epr": 90.0, "pe": 70.0, "pvc": 70.0}
 _CONSTRUCTION = ("rated_voltage_kv", "frequency_hz", "conductor", "insulation", "sheath", "oversheath")
-_NO_ROOM = Text("there is no room for this within the diameters given", "按所填直径容纳不下该尺寸")
+_NO_ROOM = msg("there is no room for this within the diameters given")
 
 
 class Resistivities(Settings):
@@ -54,7 +54,7 @@ class CableTable(Covered):
             return self
         for key in (*_CONSTRUCTION, "resistivity_k_m_per_w"):
             if getattr(self, key) is not None:
-                raise idle(key, Text("beside results, which give the whole cable", "results 已给出整根电缆"))
+                raise idle(key, msg("beside results, which give the whole cable"))
         return self
 
     def read_results(self, folder: Path | None) -> Results | None:
@@ -62,8 +62,8 @@ class CableTable(Covered):
         if self.results is None:
             return None
         if folder is None:
-            problem = Text("only a case that is read from a file can name another file", "只有算例文件才能引用其他文件")
-            raise InputError(problem, Text("Give the results beside the case", "请另行选择试验结果"), place="results")
+            problem = msg("only a case that is read from a file can name another file")
+            raise InputError(problem, msg("Give the results beside the case"), place="results")
         return measured_results(folder / self.results)
 
     def makeups(self, results: Results | None) -> list[Makeup]:
@@ -71,19 +71,19 @@ class CableTable(Covered):
         made = [measured_makeup(model) for model in results.measured().variants()] if results else [self._nominal()]
         cable = made[0].cable
         if cable.frequency == 0:
-            raise not_covered(Text("d.c. cables", "直流电缆"), place="frequency_hz")
+            raise not_covered(msg("d.c. cables"), place="frequency_hz")
         if self.corrugation_mm:
             sheath = cable.sheath
             room = sheath.outer_diameter - 2 * sheath.thickness - cable.insulation_diameter if sheath else 0.0
             if 2 * self.corrugation_mm > 1e3 * room + 1e-6:
-                remedy = Text("Give the depth from crest to trough", "请填写波峰至波谷的深度")
+                remedy = msg("Give the depth from crest to trough")
                 raise InputError(_NO_ROOM, remedy, place="corrugation_mm")
         return [makeup.corrugated(self.corrugation_mm / 1e3) for makeup in made]
 
     def _cable(self) -> Cable:
         given = {key: value for key in _CONSTRUCTION if (value := getattr(self, key)) is not None}
         if not given:
-            raise missing("results", Text("Give it, or the cable's construction", "请给出此键，或给出电缆结构"))
+            raise missing("results", msg("Give it, or the cable's construction"))
         return parse_settings(Sample, {"name": "nominal", **given}).cable
 
     def _nominal(self) -> Makeup:
@@ -96,7 +96,7 @@ class CableTable(Covered):
         makeup = nominal_makeup(cable, own.screens or SCREEN_RESISTIVITY, own.buffer)
         for key, part in (("screens", Part.SCREEN), ("buffer", Part.BUFFER)):
             if getattr(own, key) and not makeup.resistance(part):
-                raise idle(f"resistivity_k_m_per_w.{key}", Text("in a cable without that layer", "电缆没有该层"))
+                raise idle(f"resistivity_k_m_per_w.{key}", msg("in a cable without that layer"))
         return makeup
 
     def notes(self, results: Results | None) -> list[Text]:
@@ -108,9 +108,9 @@ class CableTable(Covered):
             return []
         assumed = f"{BUFFER.thermal_resistivity:g} K·m/W"
         return [
-            Text(
-                f"The buffer under the sheath is taken as {assumed}. No table covers it; a heat run measures it.",
-                f"金属套下缓冲层的热阻系数按 {assumed} 假定。该值无表可查，可由热试验测得。",
+            msg(
+                "The buffer under the sheath is taken as {assumed}. No table covers it; a heat run measures it.",
+                assumed=assumed,
             )
         ]
 
@@ -134,18 +134,16 @@ class CableTypeTable(CableTable):
         made, filler = super().makeups(results), self.filler
         if self.cores == 1:
             if filler:
-                raise idle("filler", Text("in a single-core cable", "电缆为单芯"))
+                raise idle("filler", msg("in a single-core cable"))
             return made
         if results:
-            what = Text("measured three-core cables", "实测的三芯电缆")
-            raise not_covered(what, Text("Write out the construction", "请填写电缆结构"), "cores")
+            what = msg("measured three-core cables")
+            raise not_covered(what, msg("Write out the construction"), "cores")
         if filler is None:
-            raise missing("filler", Text("Three cores lie in a filler", "三芯电缆须给出填充层"))
+            raise missing("filler", msg("Three cores lie in a filler"))
         diameter = filler.outer_diameter_mm / 1e3
         if not 1.005 * THREE_CORE_ENVELOPE * made[0].core[-1].outer < diameter < made[0].diameter:
-            remedy = Text(
-                "It lies round the three cores and under the oversheath", "填充层应包住三根线芯并位于外护套内"
-            )
+            remedy = msg("It lies round the three cores and under the oversheath")
             raise InputError(_NO_ROOM, remedy, place="filler.outer_diameter_mm")
         return [
             made[0].three_core(_with_resistivity(OVERSHEATHS[filler.material], filler.resistivity_k_m_per_w), diameter)
@@ -167,16 +165,9 @@ def _with_resistivity(material: Polymer, resistivity: float | None) -> Polymer:
 
 
 def _notes_on_test(results: Results) -> list[Text]:
-    notes = [
-        Text(
-            "The uncertainty (95 %) is that of the measured cable alone; the surroundings are taken as exact.",
-            "不确定度（95 %）仅来自实测电缆；敷设环境按精确值处理。",
-        )
-    ]
+    notes = [msg("The uncertainty (95 %) is that of the measured cable alone; the surroundings are taken as exact.")]
     if results.source.simulated:
-        notes.append(Text("The cable's parameters come from a simulated test.", "电缆参数来自仿真试验。"))
+        notes.append(msg("The cable's parameters come from a simulated test."))
     if not results.compliance.passed:
-        notes.append(
-            Text("The cable's test did not meet the standard's conditions.", "电缆的试验未满足标准规定的条件。")
-        )
+        notes.append(msg("The cable's test did not meet the standard's conditions."))
     return [*doubts_on(results), *notes]

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from cable.errors import InputError
 from cable.settings import Settings
 from cable.units import Metre
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.buried.cable_table import Resistivity
 from procedures.buried.coverage import Covered, idle
 from procedures.display.study import missing
@@ -40,15 +40,15 @@ class DuctTable(Settings):
     @model_validator(mode="after")
     def _has_a_wall(self) -> Self:
         if self.outer_diameter_mm <= self.inner_diameter_mm:
-            problem = Text("is not above the inner diameter", "不大于内径")
-            raise InputError(problem, Text("Check both", "请核对内径和外径"), place="outer_diameter_mm")
+            problem = msg("is not above the inner diameter")
+            raise InputError(problem, msg("Check both", context="diameters"), place="outer_diameter_mm")
         return self
 
     def round_about(self, makeup: Makeup) -> Duct:
         if self.inner_diameter_mm < 1.01e3 * makeup.diameter:
             size = f"{1e3 * makeup.diameter:g} mm"
-            problem = Text(f"leaves no room for a cable of {size}", f"容纳不下外径 {size} 的电缆")
-            raise InputError(problem, Text("Use a wider duct", "请加大管径"), place="duct.inner_diameter_mm")
+            problem = msg("leaves no room for a cable of {size}", size=size)
+            raise InputError(problem, msg("Use a wider duct"), place="duct.inner_diameter_mm")
         sizes = self.inner_diameter_mm / 1e3, self.outer_diameter_mm / 1e3
         return Duct(*sizes, self.resistivity_k_m_per_w, u=self.u, v=self.v, y=self.y)
 
@@ -70,12 +70,7 @@ class CircuitTable(Covered):
     def notes(self) -> list[Text]:
         if self.eddy_loss is not False or self.bonding == "both-ends":
             return []
-        return [
-            Text(
-                "Eddy loss is left out, which IEC 60287 allows only with both ends bonded. The cables run hotter.",
-                "未计涡流损耗，而 IEC 60287 仅在两端接地时允许如此。电缆的实际温度更高。",
-            )
-        ]
+        return [msg("Eddy loss is left out, which IEC 60287 allows only with both ends bonded. The cables run hotter.")]
 
     def refuse(self, keys: tuple[str, ...], when: Text) -> None:
         for key in keys:
@@ -85,28 +80,26 @@ class CircuitTable(Covered):
     def check(self, makeup: Makeup, diameter: Metre) -> None:
         """That the table suits this cable, whose outside, or whose duct's, has this diameter."""
         if self.formation == "single":
-            self.refuse(("spacing_mm",), Text("on a single cable", "只有一根电缆"))
+            self.refuse(("spacing_mm",), msg("on a single cable"))
             if self.bonding in ("both-ends", "cross"):
-                problem = Text("a single cable has no loop of sheaths", "单根电缆不构成金属套回路")
-                remedy = Text("Give a formation of three, or sheath_loss_factor", "请给出三相排列或 sheath_loss_factor")
+                problem = msg("a single cable has no loop of sheaths")
+                remedy = msg("Give a formation of three, or sheath_loss_factor")
                 raise InputError(problem, remedy, place="bonding")
         if self.spacing_mm and self.spacing_mm < 1e3 * diameter - 1e-6:
             size = f"{1e3 * diameter:g} mm"
-            problem = Text(f"is less than the outer diameter, {size}", f"小于外径 {size}")
-            remedy = Text("Give the distance between axes, or none for touching", "请填写轴心间距；紧挨敷设则不填")
+            problem = msg("is less than the outer diameter, {size}", size=size)
+            remedy = msg("Give the distance between axes, or none for touching")
             raise InputError(problem, remedy, place="spacing_mm")
         if makeup.cable.sheath is None:
-            self.refuse((*BONDING_KEYS, "sheath_loss_factor"), Text("without a sheath", "电缆没有金属套"))
+            self.refuse((*BONDING_KEYS, "sheath_loss_factor"), msg("without a sheath"))
         elif self.sheath_loss_given:
-            self.refuse(BONDING_KEYS, Text("beside sheath_loss_factor", "已给出 sheath_loss_factor"))
+            self.refuse(BONDING_KEYS, msg("beside sheath_loss_factor"))
         elif self.bonding is None and self.formation != "single":
-            raise missing(
-                "bonding", Text("Give both-ends, single-point or cross", "请填写 both-ends、single-point 或 cross")
-            )
+            raise missing("bonding", msg("Give both-ends, single-point or cross"))
         if self.transposed and (self.formation != "flat" or self.bonding == "single-point"):
-            raise idle("transposed", Text("without a flat loop of sheaths", "不是构成金属套回路的平行排列"))
+            raise idle("transposed", msg("without a flat loop of sheaths"))
         if self.bonding != "cross":
-            self.refuse(("minor_sections_m",), Text("without cross bonding", "不是交叉互联"))
+            self.refuse(("minor_sections_m",), msg("without cross bonding"))
 
     def circuit(self, makeup: Makeup, diameter: Metre, scale: float = 1.0) -> Circuit:
         """`scale` keeps a variant's spacing in proportion to its diameter, so that it stays under the same formula."""

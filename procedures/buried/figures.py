@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cable.units import Ampere, Array, Celsius, Second
-from cable.words import Language, Text
+from cable.words import Language, msg
 from procedures.buried.words import CABLE, LIMIT
 from procedures.display.figures import COLOURS
 from procedures.display.study import finish
@@ -21,8 +21,8 @@ BLUE, RED, *_, GREY = COLOURS
 MOST_POINTS = 4000
 MOST_NAMED = 14  # curves in a legend
 
-_CURRENT, _TEMPERATURE = Text("Current, A", "电流，A"), Text("Temperature, °C", "温度，°C")
-_CONDUCTOR, _HOURS = Text("Conductor, °C", "导体温度，°C"), Text("Time, h", "时间，h")
+_CURRENT, _TEMPERATURE = msg("Current, A"), msg("Temperature, °C")
+_CONDUCTOR, _HOURS = msg("Conductor, °C"), msg("Time, h")
 
 
 def _limit(axes: "Axes", limit: Celsius, language: Language) -> None:
@@ -36,14 +36,14 @@ def _style(number: int) -> dict[str, Any]:
 def heat_path(laid: Installation, state: Steady, axes: "Axes", language: Language) -> None:
     """The hottest cable's temperatures at the rating, from the conductor outwards."""
     n, around = state.hottest, laid.surroundings
-    places = {Text("Conductor", "导体"): state.conductor[n]}
+    places = {msg("Conductor"): state.conductor[n]}
     if laid.circuit.makeup.cable.sheath:
-        places[Text("Sheath", "金属套")] = state.sheath[n]
-    places[Text("Surface", "表面")] = state.surface[n]
+        places[msg("Sheath")] = state.sheath[n]
+    places[msg("Surface")] = state.surface[n]
     if not isinstance(around, Air) and around.duct:
-        places[Text("Air in the duct", "管内空气")] = state.duct_air[n]
-    places[Text("Ambient", "环境")] = laid.ambient
-    label = Text(f"At {state.current:.1f} A", f"电流 {state.current:.1f} A 时")(language)
+        places[msg("Air in the duct")] = state.duct_air[n]
+    places[msg("Ambient")] = laid.ambient
+    label = msg("At {current:.1f} A", current=state.current)(language)
     bars = axes.bar([place(language) for place in places], list(places.values()), 0.55, label=label)
     axes.bar_label(bars, fmt="%.1f")
     axes.grid(False, axis="x")
@@ -62,31 +62,31 @@ def current_against_duration(
     marks = [mark for mark in marks if 0.01 <= mark[0] < math.inf]
     ends = [0.5, 1000, *(hours for hours, _ in marks)]
     hours = np.geomspace(min(ends), max(ends), 30)
-    axes.semilogx(hours, [current_for(3600 * h) for h in hours], label=Text("Permissible", "允许电流")(language))
+    axes.semilogx(hours, [current_for(3600 * h) for h in hours], label=msg("Permissible")(language))
     axes.axhline(
         continuous,
         color=GREY,
         linestyle="--",
         linewidth=0.8,
-        label=Text("Continuous, to the same limit", "同一温度下的持续电流")(language),
+        label=msg("Continuous, to the same limit")(language),
     )
     if marks:
-        axes.plot(*zip(*marks, strict=True), "o", color=RED, label=Text("Asked for", "所求工况")(language))
+        axes.plot(*zip(*marks, strict=True), "o", color=RED, label=msg("Asked for")(language))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_ylim(bottom=0)
-    finish(axes, language, Text("Duration, h", "持续时间，h"), _CURRENT)
+    finish(axes, language, msg("Duration, h"), _CURRENT)
 
 
 def daily_cycle(shape: Array, cycle: Cycle, limit: Celsius, axes: "Axes", language: Language) -> None:
     hours = np.linspace(0, 24, len(cycle.hottest) + 1)
-    axes.plot(hours, np.append(cycle.hottest[-1], cycle.hottest), color=RED, label=Text("Conductor", "导体")(language))
+    axes.plot(hours, np.append(cycle.hottest[-1], cycle.hottest), color=RED, label=msg("Conductor")(language))
     _limit(axes, limit, language)
     load = axes.twinx()
     load.stairs(cycle.peak * shape, np.linspace(0, 24, len(shape) + 1), color=BLUE, fill=True, alpha=0.2)
     load.set_ylabel(_CURRENT(language), color=BLUE)
     load.grid(False)
     axes.set(xlim=(0, 24), xticks=range(0, 25, 3))
-    finish(axes, language, Text("Time of day, h", "时刻，h"), _CONDUCTOR)
+    finish(axes, language, msg("Time of day, h"), _CONDUCTOR)
 
 
 def _thinned(values: Array) -> NDArray[np.intp]:
@@ -156,4 +156,4 @@ def field(layout: Layout, fineness: float, state: State, axes: "Axes", language:
         axes.annotate(str(cable + 1), tuple(axis), ha="center", va="center", fontsize=5.5, path_effects=[halo])
     axes.set(xlim=(left, right), ylim=(bottom, 0), aspect="equal")
     axes.grid(False)
-    axes.set(xlabel=Text("Across, m", "水平位置，m")(language), ylabel=Text("Depth, m", "深度，m")(language))
+    axes.set(xlabel=msg("Across, m")(language), ylabel=msg("Depth, m")(language))

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from cable.errors import InputError
 from cable.settings import Settings
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.buried.circuit_table import Current
 from ratings.buried import Group, Ladder, Losses
 from ratings.buried.ladder import places_apart
@@ -33,18 +33,18 @@ class GivenTable(Settings):
     def _sizes_agree(self) -> Self:
         count, rows = len(self.currents_a), self.matrix_k_m_per_w
         if {len(rows), *map(len, rows)} != {count}:
-            problem = Text(f"is not {count} by {count}", f"不是 {count} 行 {count} 列")
-            remedy = Text("Give a row and a column for each of currents_a", "currents_a 中每根电缆对应一行一列")
+            problem = msg("is not {count} by {count}", count=count)
+            remedy = msg("Give a row and a column for each of currents_a")
             raise InputError(problem, remedy, place="matrix_k_m_per_w")
         for key in ("ladder_resistances_k_m_per_w", "ladder_capacities_j_per_k_m"):
             if len(getattr(self, key)) != count + 1:
-                problem = Text(f"does not have {count + 1} values", f"不是 {count + 1} 个值")
-                remedy = Text("Give one a cable, and one for the internal node", "每根电缆一个，另加内部节点一个")
+                problem = msg("does not have {count} values", count=count + 1)
+                remedy = msg("Give one a cable, and one for the internal node")
                 raise InputError(problem, remedy, place=key)
         matrix = np.array(rows)
         if not np.allclose(matrix, matrix.T, rtol=0.05, atol=1e-3) or np.linalg.eigvalsh(matrix).min() <= 0:
-            problem = Text("is not symmetric and positive definite, as conduction makes it", "不是对称正定矩阵")
-            raise InputError(problem, Text("Look for a typing error", "请检查是否录入有误"), place="matrix_k_m_per_w")
+            problem = msg("is not symmetric and positive definite, as conduction makes it")
+            raise InputError(problem, msg("Look for a typing error"), place="matrix_k_m_per_w")
         return self
 
     @property
@@ -63,9 +63,8 @@ class GivenTable(Settings):
         if np.abs(matrix - settles[places_apart(len(matrix))]).max() <= _MISMATCH * matrix.max():
             return []
         return [
-            Text(
+            msg(
                 "The ladder and the matrix differ by more than a tenth, so they are not of the same group. "
-                "Steady temperatures follow the matrix, and changes in the first weeks follow the ladder.",
-                "热路模型与转移矩阵相差超过一成，并非来自同一电缆群。稳态温度按矩阵计算，最初数周的变化按热路模型计算。",
+                "Steady temperatures follow the matrix, and changes in the first weeks follow the ladder."
             )
         ]

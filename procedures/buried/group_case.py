@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
-from cable.words import Text
+from cable.words import msg
 from procedures.buried.cable_table import CableTypeTable
 from procedures.buried.circuit_table import (
     BONDING_KEYS,
@@ -63,8 +63,8 @@ class LayerTable(Settings):
             ("right_m", "left_m", self.sides),
         ):
             if high < low + 0.01:
-                problem = Text(f"is not at least 0.01 m more than {other}", f"须比 {other} 至少大 0.01 m")
-                raise InputError(problem, Text("Check both", "请核对两者"), place=key)
+                problem = msg("is not at least 0.01 m more than {other}", other=other)
+                raise InputError(problem, msg("Check both"), place=key)
         return self
 
 
@@ -113,14 +113,14 @@ class RouteTable(CircuitTable):
 
     def _suits(self, makeup: Makeup) -> None:
         if makeup.cores == 3:
-            self.refuse(BONDING_KEYS, Text("in a three-core cable", "电缆为三芯"))
+            self.refuse(BONDING_KEYS, msg("in a three-core cable"))
             if self.formation != "single":
-                what = Text("formations of three-core cables", "三芯电缆的三相排列")
-                raise not_covered(what, Text("Give each a [[circuit]]", "请为每根电缆单列一个回路"), "formation")
+                what = msg("formations of three-core cables")
+                raise not_covered(what, msg("Give each a [[circuit]]"), "formation")
         if self.loss_coefficient_w_per_m_a2 is not None:
-            self.refuse((*BONDING_KEYS, "sheath_loss_factor"), Text("beside a loss coefficient", "已给出损耗系数"))
+            self.refuse((*BONDING_KEYS, "sheath_loss_factor"), msg("beside a loss coefficient"))
         if self.angle_deg and self.formation == "single":
-            raise idle("angle_deg", Text("on a single cable", "只有一根电缆"))
+            raise idle("angle_deg", msg("on a single cable"))
 
 
 class GroupCase(Covered, SettingsFile):
@@ -142,25 +142,24 @@ class GroupCase(Covered, SettingsFile):
     def _one_form(self) -> Self:
         for key in ("ground", "cable_type", "circuit", "layer", "backfill"):
             if self.given and getattr(self, key):
-                raise idle(key, Text("beside [given]", "已给出 [given]"))
+                raise idle(key, msg("beside [given]"))
             if not self.given and not getattr(self, key) and key not in ("layer", "backfill"):
-                raise missing(key, Text("Give the geometry, or [given]", "请给出几何布置，或给出 [given]"))
+                raise missing(key, msg("Give the geometry, or [given]"))
         for key, names in (("cable_type", [t.name for t in self.cable_type]), ("circuit", self.names)):
             if twice := [n for n, name in enumerate(names, 1) if name in names[: n - 1]]:
-                problem = Text("is the same as an earlier one", "与前面的重名")
-                raise InputError(
-                    problem, Text("Give each its own", "请使用不同的名称"), place=f"{key}[{twice[0]}].name"
-                )
+                problem = msg("is the same as an earlier one")
+                raise InputError(problem, msg("Give each its own"), place=f"{key}[{twice[0]}].name")
         for number, route in enumerate(self.circuit, 1):
             with within(f"circuit[{number}]"):
                 self.type_of(route)
         count = sum(1 if route.formation == "single" else 3 for route in self.circuit)
         if self.ground and (count > MOST_CABLES or count * self.ground.mesh_fineness**2 > MOST_FINENESS):
             raise InputError(
-                Text(f"{count} cables are too many to mesh at this fineness", f"按此网格细度，{count} 根电缆过多"),
-                Text(
-                    f"Give at most {MOST_CABLES}, and keep cables × mesh_fineness² within {MOST_FINENESS}",
-                    f"电缆最多 {MOST_CABLES} 根，且根数 × mesh_fineness² 不超过 {MOST_FINENESS}",
+                msg("{count} cables are too many to mesh at this fineness", count=count),
+                msg(
+                    "Give at most {most_cables}, and keep cables × mesh_fineness² within {most_fineness}",
+                    most_cables=MOST_CABLES,
+                    most_fineness=MOST_FINENESS,
                 ),
                 place="circuit",
             )
@@ -183,8 +182,8 @@ class GroupCase(Covered, SettingsFile):
             return names[0]
         if route.cable_type is None or route.cable_type not in names:
             known = ", ".join(f"'{name}'" for name in names)
-            problem = Text("does not name a [[cable_type]]", "未指明 [[cable_type]] 中的电缆型号")
-            raise InputError(problem, Text(f"Use one of {known}", f"可选：{known}"), place="cable_type")
+            problem = msg("does not name a [[cable_type]]")
+            raise InputError(problem, msg("Use one of {known}", known=known), place="cable_type")
         return route.cable_type
 
     def layouts(self, makeups: Mapping[str, Sequence[Makeup]]) -> list[Layout]:
@@ -214,14 +213,11 @@ class GroupCase(Covered, SettingsFile):
 
 
 def _check_places(layout: Layout) -> None:
-    remedy = Text("Check x_m and depth_m, which are in metres", "请核对 x_m 和 depth_m，单位为米")
+    remedy = msg("Check x_m and depth_m, which are in metres")
     if (cable := layout.stray()) is not None:
-        problem = Text(
-            f"cable {cable + 1} is too near the surface or an edge of the section, or beyond it",
-            f"{cable + 1} 号电缆离地表或计算区域边界过近，或已超出",
-        )
+        problem = msg("cable {cable} is too near the surface or an edge of the section, or beyond it", cable=cable + 1)
         raise InputError(problem, remedy, place=f"circuit[{layout.route_of[cable] + 1}]")
     if pair := layout.overlap():
         one, other = (cable + 1 for cable in pair)
-        problem = Text(f"cables {one} and {other} overlap", f"{one} 号与 {other} 号电缆重叠")
+        problem = msg("cables {one} and {other} overlap", one=one, other=other)
         raise InputError(problem, remedy, place=f"circuit[{layout.route_of[other - 1] + 1}]")

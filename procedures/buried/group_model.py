@@ -9,7 +9,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array, Celsius
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.buried import stored
 from procedures.buried.cable_table import CONTINUOUS_LIMITS, CableTypeTable, measured_results
 from procedures.buried.coverage import idle, within
@@ -84,9 +84,7 @@ class GroupModel:
         notes += self.case.given.notes if self.case.given else []
         if self.reduction and self.reduction.error > TOLERANCE:
             error = f"{self.reduction.error:.1f} K"
-            notes.append(
-                Text(f"The reduced model is up to {error} off the field solution.", f"降阶模型与场解最多相差 {error}。")
-            )
+            notes.append(msg("The reduced model is up to {error} off the field solution.", error=error))
         return list(dict.fromkeys(notes))
 
     def to_json(self) -> str:
@@ -100,7 +98,7 @@ def open_group(
     """A case, or a saved model (.json). `results` puts a measured cable in place of the case's one single-core type."""
     if not isinstance(case, GroupCase) and Path(case).suffix.lower() == ".json":
         if results is not None:
-            raise idle("--results", Text("on a saved model, which holds its cables", "已保存的模型含有其电缆"))
+            raise idle("--results", msg("on a saved model, which holds its cables"))
         return _saved(Path(case))
     folder = None if isinstance(case, GroupCase) else Path(case).parent
     in_place = None if results is None else measured_results(results)
@@ -130,13 +128,8 @@ def _with_measured_type(case: GroupCase) -> tuple[GroupCase, str]:
     single = [table for table in case.cable_type if table.cores == 1]
     if len(single) != 1:
         raise InputError(
-            Text(
-                f"measured results replace one type of single-core cable, and the case has {len(single)}",
-                f"试验结果只能替换一种单芯电缆，而算例中有 {len(single)} 种",
-            ),
-            Text(
-                "Name the results in the [[cable_type]] that they belong to", "请在相应的 [[cable_type]] 中填写 results"
-            ),
+            msg("measured results replace one type of single-core cable, and the case has {count}", count=len(single)),
+            msg("Name the results in the [[cable_type]] that they belong to"),
         )
     measured = CableTypeTable(name=single[0].name, results="given")
     types = tuple(measured if table is single[0] else table for table in case.cable_type)

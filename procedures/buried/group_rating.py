@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from cable.units import Array
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from procedures.buried import figures, words
 from procedures.buried.group_model import GroupModel
 from procedures.buried.questions import Conditions, Question, Start, start_of
@@ -26,9 +26,8 @@ Columns: TypeAlias = dict[Text, Sequence[Text | str]]
 MATRIX_SHOWN = 9  # cables; a wider table does not fit a terminal
 _RUN_AWAY = 1000.0  # °C at which a course is given up
 _LADDER_TOLERANCE = 1.5  # K, the error of the paper's own
-_POOR_LADDER = Text(
-    "One ladder does not suit these cables, so do not copy it into [given]. Answers from this model do not use it.",
-    "单一热路不适用于这些电缆，请勿将其填入 [given]。本模型的计算结果并不使用它。",
+_POOR_LADDER = msg(
+    "One ladder does not suit these cables, so do not copy it into [given]. Answers from this model do not use it."
 )
 
 
@@ -48,7 +47,7 @@ def listed(name: str, temperatures: Sequence[Uncertain]) -> dict[str, list[float
 
 
 def within_limit(hottest: Uncertain, limit: float) -> Verdict:
-    label = Text("Hottest conductor", "最高导体温度")
+    label = msg("Hottest conductor")
     return Verdict(
         "hottest_conductor", label, hottest.shown("°C", ".2f"), f"{limit:g} °C", hottest.value <= limit + ALLOWANCE
     )
@@ -83,28 +82,26 @@ def describe_group(model: GroupModel) -> Study:
         "ladder_capacities_j_per_k_m": ladder and ladder.capacities.tolist(),
         "ladder_error_k": reduction and reduction.ladder_error,
     }
-    rows = [(Text("Cables", "电缆根数"), str(count))]
+    rows = [(msg("Cables"), str(count))]
     if reduction:
-        rows.append((Text("Unknowns of the field solution", "场解的未知量个数"), str(reduction.unknowns)))
-        rows.append(
-            (Text("Largest error of the model at full load", "满载时模型的最大误差"), f"{reduction.error:.3f} K")
-        )
+        rows.append((msg("Unknowns of the field solution"), str(reduction.unknowns)))
+        rows.append((msg("Largest error of the model at full load"), f"{reduction.error:.3f} K"))
     if reduction and reduction.ladder_error is not None:
         rows.append(
             (
-                Text("That of one ladder, up to 300 h", "单一热路在 300 h 内的最大误差"),
+                msg("That of one ladder, up to 300 h"),
                 f"{reduction.ladder_error:.3f} K",
             )
         )
-    tables = [Table(titled(Text("Reduced model", "降阶模型"), model.case.name), tuple(rows))]
+    tables = [Table(titled(msg("Reduced model"), model.case.name), tuple(rows))]
     if count <= MATRIX_SHOWN:
         cells = tuple((str(n), *(f"{x:.4f}" for x in row)) for n, row in enumerate(matrix, 1))
         header = ("", *(row[0] for row in cells))
-        tables.append(Table(Text("Transfer matrix, K·m/W", "转移矩阵，K·m/W"), cells, header))
+        tables.append(Table(msg("Transfer matrix, K·m/W"), cells, header))
     if ladder:
         pairs = enumerate(zip(ladder.resistances, ladder.capacities, strict=True), 1)
         nodes = tuple((str(node), f"{r:.5f}", f"{c:.0f}") for node, (r, c) in pairs)
-        tables.append(Table(Text("Ladder", "复合热路"), nodes, (Text("Node", "节点"), "R, K·m/W", "C, J/(K·m)")))
+        tables.append(Table(msg("Ladder"), nodes, (msg("Node"), "R, K·m/W", "C, J/(K·m)")))
     poor = [_POOR_LADDER] if reduction and (reduction.ladder_error or 0.0) > _LADDER_TOLERANCE else []
     summary = Summary(values, tuple(tables), warnings=(*poor, *model.notes))
     return Study(summary, partial(_steady_figure, model))
@@ -129,10 +126,10 @@ def steady_group(model: GroupModel, conditions: Conditions | None = None) -> Stu
     }
     columns: Columns = {
         words.CURRENT: _amperes(state.currents),
-        Text("Loss from the current", "电流产生的损耗"): [f"{loss:.2f} W/m" for loss in losses],
-        Text("Conductor", "导体温度"): temperatures_shown(temperatures),
+        msg("Loss from the current"): [f"{loss:.2f} W/m" for loss in losses],
+        msg("Conductor", context="temperature"): temperatures_shown(temperatures),
     }
-    table = cable_table(model, titled(Text("Steady state", "稳态"), model.case.name), columns)
+    table = cable_table(model, titled(msg("Steady state"), model.case.name), columns)
     warnings = (*words.beyond_the_model(temperatures[hottest].value), *model.notes)
     summary = Summary(values, (table,), (within_limit(temperatures[hottest], start.limit),), warnings)
     return Study(summary, partial(stacked, [_picture(model, state, start.limit)]))
@@ -171,18 +168,18 @@ def rate_group(model: GroupModel, question: Question, state: Path | str | None =
         (words.CURRENT, current.shown("A")),
         (words.DURATION, words.hours(hours)),
         (words.LIMIT, f"{limit:g} °C"),
-        (Text("Hottest cable", "最热的电缆"), str(hottest)),
-        (Text("Continuous, to that limit", "该温度下的持续电流"), continuous.shown("A")),
+        (msg("Hottest cable"), str(hottest)),
+        (msg("Continuous, to that limit"), continuous.shown("A")),
     )
     columns: Columns = {
-        Text("Current before", "原电流"): _amperes(now.currents),
-        Text("At the start", "起始温度"): temperatures_shown(initial),
-        Text("Current after", "新电流"): _amperes(loads),
-        Text("At the end", "最终温度"): [f"{each:.2f} °C" for each in final],
+        msg("Current before"): _amperes(now.currents),
+        msg("At the start"): temperatures_shown(initial),
+        msg("Current after"): _amperes(loads),
+        msg("At the end"): [f"{each:.2f} °C" for each in final],
     }
     tables = (
-        Table(titled(Text("Dynamic rating", "动态载流量"), model.case.name), rows),
-        cable_table(model, Text("Conductors", "各导体"), columns),
+        Table(titled(msg("Dynamic rating"), model.case.name), rows),
+        cable_table(model, msg("Conductors"), columns),
     )
     warnings = _doubts(question, cables, current.value, max(each.value for each in initial) - limit)
     warnings += [words.RUNS_AWAY_IF_HELD] if runs_away else []
@@ -205,14 +202,9 @@ def _course(group: Group, start: State, currents: Array, duration: float) -> His
 def _doubts(question: Question, cables: list[int], current: float, excess_at_start: float) -> list[Text]:
     doubts = []
     if question.cables and len(cables) > len(set(question.cables)):
-        doubts.append(
-            Text(
-                "The three cables of a circuit carry one current, so the whole circuit is rated.",
-                "同一回路的三根电缆电流相同，故按整个回路核算。",
-            )
-        )
+        doubts.append(msg("The three cables of a circuit carry one current, so the whole circuit is rated."))
     if excess_at_start > ALLOWANCE:
-        doubts.append(Text("A conductor is above the limit already.", "已有导体超过允许温度。"))
+        doubts.append(msg("A conductor is above the limit already."))
     elif current == 0 and question.current_a is None:
-        doubts.append(Text("The other cables alone take a conductor to the limit.", "仅其他电缆已使导体达到允许温度。"))
+        doubts.append(msg("The other cables alone take a conductor to the limit."))
     return doubts

@@ -10,7 +10,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.buried import figures, words
 from procedures.buried.group_model import GroupModel
 from procedures.buried.group_rating import Columns, cable_table, listed, temperatures_shown, within_limit
@@ -62,9 +62,11 @@ def _refuse_runaway(group: Group, loads: Loads, history: History, origin: dateti
     for row in np.unique(np.searchsorted(loads.times, destroyed) - 1).clip(0):
         if group.runs_away(loads.currents[row]):
             when = _when(origin, max(float(destroyed[0]), float(loads.times[row])))
-            problem = Text(
-                f"{RUNAWAY.en}, and a conductor is past {HOTTEST:g} °C at {when}",
-                f"{RUNAWAY.zh}；{when} 时导体已超过 {HOTTEST:g} °C",
+            problem = msg(
+                "{runaway}, and a conductor is past {hottest:g} °C at {time}",
+                runaway=RUNAWAY,
+                hottest=HOTTEST,
+                time=when,
             )
             raise ThermalRunawayError(problem, LOWER_THEM)
 
@@ -136,19 +138,19 @@ def _summary(
         "peak_time_s": peak_times.tolist(),
         **listed("final", finals),
     }
-    rows = [(Text("From", "起始"), _when(origin, times[0])), (Text("To", "结束"), _when(origin, times[-1]))]
+    rows = [(msg("From"), _when(origin, times[0])), (msg("To"), _when(origin, times[-1]))]
     if over.any():
-        rows.append((Text("First over the limit", "首次超限"), _when(origin, first_over)))
-        rows.append((Text("Time over the limit", "累计超限时间"), f"{hours_over:.2f} h"))
+        rows.append((msg("First over the limit"), _when(origin, first_over)))
+        rows.append((msg("Time over the limit"), f"{hours_over:.2f} h"))
     columns: Columns = {
-        Text("At the start", "起始温度"): [f"{each:.2f} °C" for each in history.temperatures[0]],
-        Text("Peak", "最高温度"): temperatures_shown(peaks),
-        Text("When", "出现时刻"): [_when(origin, time) for time in peak_times],
-        Text("At the end", "最终温度"): temperatures_shown(finals),
+        msg("At the start"): [f"{each:.2f} °C" for each in history.temperatures[0]],
+        msg("Peak", context="temperature"): temperatures_shown(peaks),
+        msg("When"): [_when(origin, time) for time in peak_times],
+        msg("At the end"): temperatures_shown(finals),
     }
     tables = (
-        Table(titled(Text("Load history", "负荷历程"), model.case.name), tuple(rows)),
-        cable_table(model, Text("Conductors", "各导体"), columns),
+        Table(titled(msg("Load history"), model.case.name), tuple(rows)),
+        cable_table(model, msg("Conductors"), columns),
     )
     warnings = (*notes, *words.beyond_the_model(peaks[hottest].value), *model.notes)
     return Summary(values, tables, (within_limit(peaks[hottest], limit),), warnings)

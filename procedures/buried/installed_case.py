@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
-from cable.words import Text
+from cable.words import msg
 from procedures.buried.cable_table import CableTable
 from procedures.buried.circuit_table import (
     Ambient,
@@ -62,7 +62,7 @@ class CycleTable(Settings):
     @model_validator(mode="after")
     def _has_a_peak(self) -> Self:
         if not any(self.load):
-            raise InputError(Text("is zero all day", "全天为零"), Text("Give the load", "请给出负荷"), place="load")
+            raise InputError(msg("is zero all day"), msg("Give the load"), place="load")
         return self
 
 
@@ -94,21 +94,21 @@ class InstalledCase(Covered, SettingsFile):
     @model_validator(mode="after")
     def _one_surrounding(self) -> Self:
         if self.ground is None and self.air is None:
-            raise missing("ground", Text("Give [ground] or [air]", "请给出 [ground] 或 [air]"))
+            raise missing("ground", msg("Give [ground] or [air]"))
         if self.air and self.duct:
-            raise not_covered(Text("ducts in air", "空气中的管道"), place="duct")
+            raise not_covered(msg("ducts in air"), place="duct")
         for key in ("ground", "drying") if self.air else ():
             if getattr(self, key):
-                raise idle(key, Text("beside [air]", "已给出 [air]"))
+                raise idle(key, msg("beside [air]"))
         if self.air and self.air.on_wall and self.circuit.formation == "flat":
-            raise not_covered(Text("flat formations on a wall", "贴墙的平行排列"), place="air.on_wall")
+            raise not_covered(msg("flat formations on a wall"), place="air.on_wall")
         if self.drying and self.ground:
             if not 1 <= self.drying.dry_resistivity_k_m_per_w / self.ground.soil_resistivity_k_m_per_w <= 10:
-                problem = Text("is not 1 to 10 times that of the moist soil", "不是湿土热阻系数的 1 至 10 倍")
-                raise InputError(problem, Text("Check both", "请核对两者"), place="drying.dry_resistivity_k_m_per_w")
+                problem = msg("is not 1 to 10 times that of the moist soil")
+                raise InputError(problem, msg("Check both"), place="drying.dry_resistivity_k_m_per_w")
             if self.drying.critical_c < self.ambient_c:
-                problem = Text("is below ambient_c, so all the soil is dry", "低于 ambient_c，土壤已全部干燥")
-                remedy = Text("Give the dry resistivity as the soil's", "请将干土热阻系数填为土壤热阻系数")
+                problem = msg("is below ambient_c, so all the soil is dry")
+                remedy = msg("Give the dry resistivity as the soil's")
                 raise InputError(problem, remedy, place="drying.critical_c")
         return self
 
@@ -136,9 +136,9 @@ class InstalledCase(Covered, SettingsFile):
 def _deep_enough(ground: Ground, circuit: Circuit) -> None:
     diameter = ground.diameter(circuit)
     if ground.axes(circuit)[:, 1].min() < diameter:
-        problem = Text("leaves a cable too near the surface, or above it", "电缆离地表过近或高出地表")
-        remedy = Text("Give the depth of the circuit's centre, in metres", "请填写回路中心的埋深，单位为米")
+        problem = msg("leaves a cable too near the surface, or above it")
+        remedy = msg("Give the depth of the circuit's centre, in metres")
         raise InputError(problem, remedy, place="ground.depth_m")
     if ground.touching(circuit) and ground.depth < (least := SHALLOWEST_TOUCHING * diameter):
-        what = Text(f"touching cables less than {least:.2f} m deep", f"埋深不足 {least:.2f} m 的紧挨敷设电缆")
+        what = msg("touching cables less than {least:.2f} m deep", least=least)
         raise not_covered(what, USE_GROUP, "ground.depth_m")

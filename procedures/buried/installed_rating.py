@@ -8,7 +8,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.buried import figures, words
 from procedures.buried.cable_table import CONTINUOUS_LIMITS, CableTable, measured_results
 from procedures.buried.coverage import idle, within
@@ -33,9 +33,8 @@ from ratings.buried import (
 from ratings.buried.short_circuit import FINAL_TEMPERATURES
 from ratings.buried.surroundings import TOUCHING
 
-_TOUCHING_DUCTS = Text(
-    "In touching ducts, emergency and cyclic ratings can be 5 % above the field solution. Check with `heatrun group`.",
-    "管道紧挨时，应急和周期载流量可能比场解高 5 %。请用 heatrun group 校核。",
+_TOUCHING_DUCTS = msg(
+    "In touching ducts, emergency and cyclic ratings can be 5 % above the field solution. Check with `heatrun group`."
 )
 
 
@@ -59,7 +58,7 @@ def rate_installed(case: InstalledCase | Path | str, results: Results | Path | s
     with opened(case, InstalledCase) as settings:
         table = CableTable(results="given") if measured else settings.cable
         if table is None:
-            raise missing("cable", Text("Give [cable], or a heat run's results", "请给出 [cable]，或选择试验结果"))
+            raise missing("cable", msg("Give [cable], or a heat run's results"))
         with within("cable"):
             measured = measured or table.read_results(folder)
             makeups = table.makeups(measured)
@@ -89,30 +88,27 @@ def _continuous(answer: _Answer, case: InstalledCase) -> Steady:
     states = [continuous_rating(each, limit) for each in answer.laid]
     state, makeup = states[0], laid.circuit.makeup
     if state.current == 0:
-        problem = Text(f"the conductor is at {limit:g} °C with no current at all", f"不通电流时导体已达 {limit:g} °C")
-        remedy = Text("Check it, limit_c, the voltage and the sun", "请核对该值、limit_c、电压和日照")
+        problem = msg("the conductor is at {limit:g} °C with no current at all", limit=limit)
+        remedy = msg("Check it, limit_c, the voltage and the sun")
         raise InputError(problem, remedy, place="ambient_c")
     current = answer.variants.of([each.current for each in states])
     answer.values |= {**current.keys("current", "a"), "nominal_current_a": state.current, "limit_c": limit}
-    rows = [(Text("Continuous rating", "持续载流量"), current.shown("A", ".2f"))]
+    rows = [(msg("Continuous rating"), current.shown("A", ".2f"))]
     if answer.variants.cables:
         nominal = continuous_rating(case.installations([nominal_makeup(makeup.cable)])[0], limit).current
         answer.values["nominal_current_a"] = nominal
-        rows.append((Text("With tabulated layers instead", "按标称参数计算"), quantity(nominal, "A", ".2f")))
+        rows.append((msg("With tabulated layers instead"), quantity(nominal, "A", ".2f")))
     rows.append((words.LIMIT, f"{limit:g} °C"))
     answer.values["dry_zone"] = state.dry
     if case.drying:
-        rows.append(
-            (Text("Soil", "土壤"), Text("dries out", "出现干燥区") if state.dry else Text("stays moist", "保持湿润"))
-        )
-    answer.tables.append(Table(titled(Text("Rating by IEC 60287", "按 IEC 60287 核算"), case.name), tuple(rows)))
+        rows.append((msg("Soil"), msg("dries out") if state.dry else msg("stays moist")))
+    answer.tables.append(Table(titled(msg("Rating by IEC 60287"), case.name), tuple(rows)))
     answer.warnings += words.above_continuous(makeup.cable.insulation.name, limit, np.inf)
     if isinstance(laid.surroundings, Air) and _cooled_as_touching(laid):
         answer.warnings.append(
-            Text(
+            msg(
                 "The standard has no cooling constants for this spacing in air, so those of touching cables are used. "
-                "The rating errs low.",
-                "标准未给出空气中该间距的散热常数，按紧挨敷设取值，载流量偏于保守。",
+                "The rating errs low."
             )
         )
     answer.panels.append(partial(figures.heat_path, laid, state))
@@ -133,11 +129,10 @@ def _emergency(answer: _Answer, table: EmergencyTable) -> None:
     limit, preload, variants = table.limit_c or answer.limit, table.preload_a, answer.variants
     most = continuous_rating(answer.laid[0], limit).current
     if preload > most + 0.05 or most == 0:  # a rating typed back in may have been rounded up
-        problem = Text(
-            f"takes the conductor past {limit:g} °C by itself; the most is {most:.1f} A",
-            f"仅初始负荷已使导体超过 {limit:g} °C；最大为 {most:.1f} A",
+        problem = msg(
+            "takes the conductor past {limit:g} °C by itself; the most is {most:.1f} A", limit=limit, most=most
         )
-        raise InputError(problem, Text("Lower it, or raise limit_c", "请降低该值或提高 limit_c"), place="preload_a")
+        raise InputError(problem, msg("Lower it, or raise limit_c"), place="preload_a")
     starts = [Emergency.after(laid, min(preload, most), limit) for laid in answer.laid]
     currents = [variants.of([start.current_for(3600 * h) for start in starts]) for h in table.durations_h]
     times = [variants.of([start.time_for(current) / 3600 for start in starts]) for current in table.currents_a]
@@ -151,9 +146,11 @@ def _emergency(answer: _Answer, table: EmergencyTable) -> None:
         "currents": [{"duration_h": time.value, **current.keys("current", "a")} for time, current in by_duration],
         "times": [{"current_a": current.value, **time.keys("duration", "h")} for time, current in by_current],
     }
-    title = Text(
-        f"Emergency: from {preload:g} A ({initial:.1f} °C) to {limit:g} °C",
-        f"应急负荷：由 {preload:g} A（{initial:.1f} °C）升至 {limit:g} °C",
+    title = msg(
+        "Emergency: from {preload:g} A ({initial:.1f} °C) to {limit:g} °C",
+        preload=preload,
+        initial=initial,
+        limit=limit,
     )
     rows = tuple((words.hours(time), current.shown("A")) for time, current in by_duration + by_current)
     answer.tables.append(Table(title, rows, (words.DURATION, words.CURRENT)))
@@ -171,11 +168,11 @@ def _cyclic(answer: _Answer, table: CycleTable, state: Steady) -> None:
     factor, loss_factor = peak.value / state.current, float(np.mean(shape**2))
     answer.values["cycle"] = {**peak.keys("peak", "a"), "cyclic_factor": factor, "loss_load_factor": loss_factor}
     rows = (
-        (Text("Permissible peak", "允许峰值电流"), peak.shown("A")),
-        (Text("Cyclic rating factor M", "周期负荷因数 M"), f"{factor:.3f}"),
-        (Text("Loss-load factor μ", "损耗负荷因数 μ"), f"{loss_factor:.3f}"),
+        (msg("Permissible peak"), peak.shown("A")),
+        (msg("Cyclic rating factor M"), f"{factor:.3f}"),
+        (msg("Loss-load factor μ"), f"{loss_factor:.3f}"),
     )
-    answer.tables.append(Table(Text("Daily cycle", "日周期负荷"), rows))
+    answer.tables.append(Table(msg("Daily cycle"), rows))
     answer.panels.append(partial(figures.daily_cycle, shape, cycles[0], answer.limit))
 
 
@@ -183,21 +180,19 @@ def _short_circuit(answer: _Answer, table: ShortCircuitTable, state: Steady) -> 
     cable = answer.laid[0].circuit.makeup.cable
     start = answer.limit if table.start_c is None else table.start_c
     final = table.final_c or FINAL_TEMPERATURES[cable.insulation.name]
-    parts = [
-        ("conductor", Text("Conductor", "导体"), "final_c", cable.conductor.metal, cable.conductor.area, start, final)
-    ]
+    parts = [("conductor", msg("Conductor"), "final_c", cable.conductor.metal, cable.conductor.area, start, final)]
     if table.sheath_final_c:
         if not (sheath := cable.sheath):
-            raise idle("sheath_final_c", Text("without a sheath", "电缆没有金属套"))
+            raise idle("sheath_final_c", msg("without a sheath"))
         span = float(state.sheath.max()), table.sheath_final_c
-        parts.append(("sheath", Text("Sheath", "金属套"), "sheath_final_c", sheath.metal, sheath.area, *span))
+        parts.append(("sheath", msg("Sheath"), "sheath_final_c", sheath.metal, sheath.area, *span))
     values, rows = {"duration_s": table.duration_s}, []
     for name, label, key, metal, area, first, last in parts:
         if last <= first:
-            problem = Text(f"is not above the start, {first:.1f} °C", f"不高于起始温度 {first:.1f} °C")
-            raise InputError(problem, Text("Check both", "请核对起始和最终温度"), place=key)
+            problem = msg("is not above the start, {first:.1f} °C", first=first)
+            raise InputError(problem, msg("Check both", context="temperatures"), place=key)
         values[f"{name}_a"] = current = adiabatic_current(metal, area, first, last, table.duration_s)
         rows.append((label, f"{first:.1f} → {last:g} °C", f"{current / 1e3:.2f} kA"))
     answer.values["short_circuit"] = values
-    title = Text(f"Adiabatic short circuit of {table.duration_s:g} s", f"绝热短路电流（{table.duration_s:g} s）")
+    title = msg("Adiabatic short circuit of {duration_s:g} s", duration_s=table.duration_s)
     answer.tables.append(Table(title, tuple(rows)))

@@ -8,15 +8,15 @@ import numpy as np
 from cable.resistance import skin_effect
 from cable.sheath_loss import Position
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.display.summary import Table
 from ratings.buried import Air, Formation, Installation, Steady
 from ratings.buried.makeup import Part
 
 _POSITIONS = {
-    Position.LEADING: Text("Outer, leading", "边相（超前）"),
-    Position.MIDDLE: Text("Middle", "中相"),
-    Position.LAGGING: Text("Outer, lagging", "边相（滞后）"),
+    Position.LEADING: msg("Outer, leading"),
+    Position.MIDDLE: msg("Middle", context="phase of a circuit"),
+    Position.LAGGING: msg("Outer, lagging"),
 }
 # A key's ending, the unit shown, and the factor to it. The first that fits is meant.
 _UNITS = (
@@ -33,59 +33,58 @@ _UNITS = (
 
 class Line(NamedTuple):
     key: str
-    en: str
-    zh: str
+    label: Text
     values: Array | float | list[float]  # one for all, or one a cable
 
 
 def _losses(laid: Installation, state: Steady) -> Iterator[Line]:
     circuit, makeup, cable = laid.circuit, laid.circuit.makeup, laid.circuit.makeup.cable
     direct, r, square = cable.conductor.dc_resistance(state.conductor), state.resistance, state.current**2
-    yield Line("dc_resistance_ohm_per_m", "D.c. resistance R′", "直流电阻 R′", direct)
-    yield Line("ys", "Skin effect ys", "集肤效应因数 ys", skin_effect(direct, cable.frequency, cable.conductor.ks))
-    yield Line("yp", "Proximity effect yp", "邻近效应因数 yp", [circuit.proximity(t) for t in state.conductor])
+    yield Line("dc_resistance_ohm_per_m", msg("D.c. resistance R′"), direct)
+    yield Line("ys", msg("Skin effect ys"), skin_effect(direct, cable.frequency, cable.conductor.ks))
+    yield Line("yp", msg("Proximity effect yp"), [circuit.proximity(t) for t in state.conductor])
     if ratio := cable.conductor.measured_ratio:
-        yield Line("measured_ratio", "Measured over calculated R′(1 + ys)", "R′(1 + ys) 实测值与计算值之比", ratio)
-    yield Line("ac_resistance_ohm_per_m", "A.c. resistance R", "交流电阻 R", r)
-    yield Line("capacitance_f_per_m", "Capacitance C", "电容 C", makeup.capacitance)
+        yield Line("measured_ratio", msg("Measured over calculated R′(1 + ys)"), ratio)
+    yield Line("ac_resistance_ohm_per_m", msg("A.c. resistance R"), r)
+    yield Line("capacitance_f_per_m", msg("Capacitance C"), makeup.capacitance)
     if sheath := cable.sheath:
         own = [sheath.resistance(t) for t in state.sheath]
-        yield Line("sheath_resistance_ohm_per_m", "Sheath's resistance Rs", "金属套电阻 Rs", own)
+        yield Line("sheath_resistance_ohm_per_m", msg("Sheath's resistance Rs"), own)
     if circuit.reactance is not None:
-        yield Line("sheath_reactance_ohm_per_m", "Sheath's reactance X", "金属套电抗 X", circuit.reactance)
-    yield Line("lambda1_circulating", "Circulating loss λ1′", "环流损耗因数 λ1′", state.circulating_resistance / r)
-    yield Line("lambda1_eddy", "Eddy loss λ1″", "涡流损耗因数 λ1″", state.eddy_resistance / r)
-    yield Line("lambda1", "Sheath loss factor λ1", "金属套损耗因数 λ1", state.sheath_resistance / r)
-    yield Line("conductor_loss_w_per_m", "Conductor loss Wc", "导体损耗 Wc", square * r)
-    yield Line("sheath_loss_w_per_m", "Sheath loss Ws", "金属套损耗 Ws", square * state.sheath_resistance)
-    yield Line("dielectric_loss_w_per_m", "Dielectric loss Wd", "介质损耗 Wd", makeup.dielectric_loss)
+        yield Line("sheath_reactance_ohm_per_m", msg("Sheath's reactance X"), circuit.reactance)
+    yield Line("lambda1_circulating", msg("Circulating loss λ1′"), state.circulating_resistance / r)
+    yield Line("lambda1_eddy", msg("Eddy loss λ1″"), state.eddy_resistance / r)
+    yield Line("lambda1", msg("Sheath loss factor λ1"), state.sheath_resistance / r)
+    yield Line("conductor_loss_w_per_m", msg("Conductor loss Wc"), square * r)
+    yield Line("sheath_loss_w_per_m", msg("Sheath loss Ws"), square * state.sheath_resistance)
+    yield Line("dielectric_loss_w_per_m", msg("Dielectric loss Wd"), makeup.dielectric_loss)
 
 
 def _heat_path(laid: Installation, state: Steady) -> Iterator[Line]:
     circuit, around = laid.circuit, laid.surroundings
     duct = None if isinstance(around, Air) else around.duct
-    yield Line("t1_k_m_per_w", "Conductor to sheath T1", "导体至金属套热阻 T1", circuit.makeup.t1)
+    yield Line("t1_k_m_per_w", msg("Conductor to sheath T1"), circuit.makeup.t1)
     if buffer := circuit.makeup.resistance(Part.BUFFER):
-        yield Line("t1_buffer_k_m_per_w", "  of which the buffer", "　其中缓冲层", buffer)
-    yield Line("t3_k_m_per_w", "Oversheath T3", "外护套热阻 T3", laid.t3)
+        yield Line("t1_buffer_k_m_per_w", msg("  of which the buffer"), buffer)
+    yield Line("t3_k_m_per_w", msg("Oversheath T3"), laid.t3)
     if isinstance(around, Air):
-        yield Line("dissipation_w_per_m2_k125", "Dissipation h", "散热系数 h", around.dissipation(circuit))
-        yield Line("solar_gain_w_per_m", "Heat from the sun", "日照吸热", around.solar_gain(circuit))
+        yield Line("dissipation_w_per_m2_k125", msg("Dissipation h"), around.dissipation(circuit))
+        yield Line("solar_gain_w_per_m", msg("Heat from the sun"), around.solar_gain(circuit))
     if duct:
-        yield Line("t4_duct_air_k_m_per_w", "Air in the duct T4′", "管内空气热阻 T4′", state.t4_duct_air)
-        yield Line("t4_duct_wall_k_m_per_w", "Duct's wall T4″", "管壁热阻 T4″", duct.wall_resistance)
-        yield Line("t4_soil_k_m_per_w", "Soil T4‴", "土壤热阻 T4‴", state.t4_outside)
+        yield Line("t4_duct_air_k_m_per_w", msg("Air in the duct T4′"), state.t4_duct_air)
+        yield Line("t4_duct_wall_k_m_per_w", msg("Duct's wall T4″"), duct.wall_resistance)
+        yield Line("t4_soil_k_m_per_w", msg("Soil T4‴"), state.t4_outside)
     t4 = state.t4_duct_air + (duct.wall_resistance if duct else 0.0) + state.t4_outside
-    yield Line("t4_k_m_per_w", "Surroundings T4", "外部热阻 T4", t4)
+    yield Line("t4_k_m_per_w", msg("Surroundings T4"), t4)
     if state.dry:
         relief = -np.asarray(laid.outside(state.dry, state.loss)[1])
-        yield Line("moist_zone_relief_k", "Less for the moist zone (ν − 1)Δθx", "湿土区修正 (ν − 1)Δθx", relief)
-    yield Line("conductor_c", "Conductor", "导体温度", state.conductor)
+        yield Line("moist_zone_relief_k", msg("Less for the moist zone (ν − 1)Δθx"), relief)
+    yield Line("conductor_c", msg("Conductor", context="temperature"), state.conductor)
     if circuit.makeup.cable.sheath:
-        yield Line("sheath_c", "Sheath", "金属套温度", state.sheath)
-    yield Line("surface_c", "Surface", "表面温度", state.surface)
+        yield Line("sheath_c", msg("Sheath", context="temperature"), state.sheath)
+    yield Line("surface_c", msg("Surface", context="temperature"), state.surface)
     if duct:
-        yield Line("duct_air_c", "Air in the duct", "管内空气温度", state.duct_air)
+        yield Line("duct_air_c", msg("Air in the duct", context="temperature"), state.duct_air)
 
 
 def working(laid: Installation, state: Steady) -> tuple[list[dict[str, float]], list[Table]]:
@@ -96,8 +95,8 @@ def working(laid: Installation, state: Steady) -> tuple[list[dict[str, float]], 
     cables: list[dict[str, float]] = [{} for _ in positions]
     tables = []
     for title, lines in (
-        (Text("Losses", "损耗"), _losses(laid, state)),
-        (Text("Thermal resistances and temperatures", "热阻与温度"), _heat_path(laid, state)),
+        (msg("Losses"), _losses(laid, state)),
+        (msg("Thermal resistances and temperatures"), _heat_path(laid, state)),
     ):
         rows: list[tuple[Text | str, ...]] = []
         for line in lines:
@@ -106,6 +105,6 @@ def working(laid: Installation, state: Steady) -> tuple[list[dict[str, float]], 
                 cable[line.key] = float(value)
             unit, factor = next((unit, factor) for ending, unit, factor in _UNITS if line.key.endswith(ending))
             form = ".2f" if unit == "°C" else ".6g"
-            rows.append((Text(line.en, line.zh), *(f"{factor * values[n]:{form}}" for n in shown), unit))
+            rows.append((line.label, *(f"{factor * values[n]:{form}}" for n in shown), unit))
         tables.append(Table(title, tuple(rows), header))
     return cables, tables

@@ -7,7 +7,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array, Second
-from cable.words import Text
+from cable.words import Text, msg
 from inversion.series import held
 from procedures.buried.circuit_table import MOST_AMPERES
 from procedures.buried.given_table import MOST_CABLES
@@ -23,10 +23,9 @@ _CABLE = ("cable {}", "电缆{}")
 _ONLY = ("current_a", "current", "load_a", "load", "电流", "负荷电流", "负荷")
 _SAME_MOMENT: Second = 1e-3
 _DAILY_SWING = 3.0  # K within a day; the soil round a cable changes by a few tenths at most
-_LIKE_AIR = Text(
+_LIKE_AIR = msg(
     "The ambient column changes within a day as air does, and it moves every conductor at once. "
-    "Give the undisturbed soil's temperature at the cables' depth.",
-    "环境温度列在一天内的变化类似气温，而它会立即作用于所有导体。请给出电缆埋深处未受扰动的土壤温度。",
+    "Give the undisturbed soil's temperature at the cables' depth."
 )
 
 
@@ -48,9 +47,9 @@ def _readings(table: Table, column: Column, values: Array, first: float, span: t
     if len(wrong := np.flatnonzero((values < span[0]) | (values > span[1]))):
         value, line, (low, high) = values[wrong[0]], table.lines[wrong[0]], span
         raise InputError(
-            Text(f"{value:g} is not from {low:g} to {high:g}", f"{value:g} 不在 {low:g} 至 {high:g} 之间"),
-            Text("Correct it, or leave the cell empty", "请更正，或将该单元格留空"),
-            place=Text(f"line {line}, column '{column.header}'", f"第 {line} 行“{column.header}”列"),
+            msg("{value:g} is not from {low:g} to {high:g}", value=value, low=low, high=high),
+            msg("Correct it, or leave the cell empty"),
+            place=msg("line {line}, column '{header}'", line=line, header=column.header),
         )
     return held(np.append(first, values))[1:]
 
@@ -66,12 +65,13 @@ def _refuse_more_circuits(table: Table, model: GroupModel, taken: list[Column]) 
     for number in range(count + 1, MOST_CABLES + 1):
         if (column := table.find(*(form.format(number) for form in _CIRCUIT))) and column not in taken:
             raise InputError(
-                Text(f"there is no circuit {number}", f"没有 {number} 号回路"),
-                Text(
-                    f"Give one column for each of the {count} circuits ({listed}), not one for each cable",
-                    f"请为 {count} 个回路（{listed}）各给一列，而不是每根电缆一列",
+                msg("there is no circuit {number}", number=number),
+                msg(
+                    "Give one column for each of the {count} circuits ({listed}), not one for each cable",
+                    count=count,
+                    listed=listed,
                 ),
-                place=Text(f"column '{column.header}'", f"“{column.header}”列"),
+                place=msg("column '{header}'", header=column.header),
             )
 
 
@@ -88,27 +88,21 @@ def _match(table: Table, model: GroupModel) -> tuple[list[Column | None], Column
     if (absent and unused) or not found or len(set(found)) < len(found):
         known = ", ".join(f"'{each.header}'" for each in table.columns)
         raise InputError(
-            Text(f"its columns ({known}) do not match the circuits", f"各列（{known}）与回路对应不上"),
-            Text(
-                f"Head each with its circuit's name ({', '.join(model.names)}), or current_1_a, current_2_a and so on",
-                f"请以回路名称（{', '.join(model.names)}）或 current_1_a、current_2_a 等作列名",
+            msg("its columns ({known}) do not match the circuits", known=known),
+            msg(
+                "Head each with its circuit's name ({names}), or current_1_a, current_2_a and so on",
+                names=", ".join(model.names),
             ),
         )
     if unused:
         _refuse_more_circuits(table, model, found)
     notes = []
     if absent:
-        notes.append(
-            Text(
-                f"With no column, these keep their currents: {absent}.", f"下列回路没有数据列，电流保持不变：{absent}。"
-            )
-        )
+        notes.append(msg("With no column, these keep their currents: {absent}.", absent=absent))
     if unused:
-        notes.append(Text(f"These columns are not used: {unused}.", f"下列各列未使用：{unused}。"))
+        notes.append(msg("These columns are not used: {unused}.", unused=unused))
     if gaps := sum(int(np.isnan(column.values).sum()) for column in (*found, ambient) if column):
-        notes.append(
-            Text(f"A missing reading keeps the value before it ({gaps} in all).", f"{gaps} 个缺失的读数沿用上一个值。")
-        )
+        notes.append(msg("A missing reading keeps the value before it ({gaps} in all).", gaps=gaps))
     return columns, ambient, notes
 
 
@@ -119,8 +113,8 @@ def _clock(table: Table, start: Start) -> tuple[Array, datetime | None]:
         return table.own_time, first
     origin = saved.date_time and saved.date_time - timedelta(seconds=saved.time_s)
     if origin and table.kind == "dated" and not first:
-        problem = Text("its dates could be read day first or month first", "日期的日、月顺序无法确定")
-        raise InputError(problem, Text("Give --date-order", "请给出 --date-order"))
+        problem = msg("its dates could be read day first or month first")
+        raise InputError(problem, msg("Give --date-order"))
     if first and origin:
         if table.zone is not None and saved.utc_offset_s is not None:  # daylight saving may have begun or ended
             origin += timedelta(seconds=table.zone - saved.utc_offset_s)
@@ -149,20 +143,17 @@ def read_history(table: Table, model: GroupModel, start: Start) -> LoadHistory:
     if gap < -_SAME_MOMENT:
         early = f"{-gap / 3600:.4g} h"
         raise InputError(
-            Text(f"begins {early} before the saved state", f"起始时刻比保存的状态早 {early}"),
-            Text("Remove the rows that the state has seen already", "请删除该状态已包含的行"),
+            msg("begins {early} before the saved state", early=early),
+            msg("Remove the rows that the state has seen already"),
         )
     if gap > _SAME_MOMENT:
         times, late = np.append(times[0] - gap, times), f"{gap / 3600:.4g} h"
         notes.append(
-            Text(
-                f"The history begins {late} after the saved state, whose currents are held until then.",
-                f"负荷历程比保存的状态晚 {late} 开始，其间沿用该状态的电流。",
-            )
+            msg("The history begins {late} after the saved state, whose currents are held until then.", late=late)
         )
     rows = rows[-len(times) :]
     if len(times) < 2:
-        problem = Text("has one row, which spans no time", "只有一行，没有时间跨度")
-        raise InputError(problem, Text("Add a row for the end", "请补充结束时刻的一行"))
+        problem = msg("has one row, which spans no time")
+        raise InputError(problem, msg("Add a row for the end"))
     notes = list(dict.fromkeys([*table.notes, *notes]))
     return LoadHistory(Loads(times, model.by_cable(rows[:, :-1]), rows[:, -1] - usual), origin, notes)

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from cable.errors import InputError
 from cable.settings import Settings
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import msg
 from procedures.buried.circuit_table import Ambient, Current, Hours, Limit
 from procedures.buried.given_table import MOST_CABLES
 from procedures.buried.group_model import GroupModel
@@ -37,31 +37,29 @@ class Question(Conditions):
     @model_validator(mode="after")
     def _one_question(self) -> Self:
         if self.duration_h is not None and self.current_a is not None:
-            problem = Text("a duration and a current are both given", "同时给出了持续时间和电流")
-            raise InputError(
-                problem, Text("Give one, to find the other", "请只给出其一，以求另一个"), place="current_a"
-            )
+            problem = msg("a duration and a current are both given")
+            raise InputError(problem, msg("Give one, to find the other"), place="current_a")
         if self.cables and self.circuit is not None:
-            problem = Text("a cable and a circuit are both named", "同时指定了电缆和回路")
-            raise InputError(problem, Text("Name one or the other", "请只指定其一"), place="circuit")
+            problem = msg("a cable and a circuit are both named")
+            raise InputError(problem, msg("Name one or the other"), place="circuit")
         if not self.cables and self.circuit is None:
-            problem = Text("either a cable or a circuit must be named", "须指定电缆或回路二者之一")
-            raise InputError(problem, Text("Say which is to carry the load", "请指明由谁承担负荷"), place="cables")
+            problem = msg("either a cable or a circuit must be named")
+            raise InputError(problem, msg("Say which is to carry the load"), place="cables")
         return self
 
     def loaded(self, model: GroupModel) -> list[int]:
         """The cables that change their current, counted from 0. The three of a circuit go together."""
         count, names = model.group.count, model.names
         if wrong := [cable for cable in self.cables if not 1 <= cable <= count]:
-            problem = Text(f"there is no cable {wrong[0]}", f"没有 {wrong[0]} 号电缆")
-            raise InputError(problem, Text(f"Give a number from 1 to {count}", f"请填写 1 至 {count}"), place="--cable")
+            problem = msg("there is no cable {number}", number=wrong[0])
+            raise InputError(problem, msg("Give a number from 1 to {count}", count=count), place="--cable")
         circuits = {model.circuit_of[cable - 1] for cable in self.cables}
         if self.circuit is not None:
             known = {str(n + 1): n for n in range(len(names))} | {name: n for n, name in enumerate(names)}
             if self.circuit not in known:
-                problem = Text(f"there is no circuit '{self.circuit}'", f"没有回路“{self.circuit}”")
+                problem = msg("there is no circuit '{circuit}'", circuit=self.circuit)
                 listed = ", ".join(names)
-                raise InputError(problem, Text(f"Use one of {listed}", f"可选：{listed}"), place="--circuit")
+                raise InputError(problem, msg("Use one of {listed}", listed=listed), place="--circuit")
             circuits = {known[self.circuit]}
         return [cable for cable, circuit in enumerate(model.circuit_of) if circuit in circuits]
 
@@ -78,10 +76,8 @@ def start_of(model: GroupModel, conditions: Conditions, state: Path | str | None
     limit, given = conditions.limit_c or model.limit, conditions.currents_a
     if given is not None and len(given) != len(model.names):
         count = len(model.names)
-        problem = Text(f"has {len(given)} values for {count} circuits", f"有 {len(given)} 个值，而回路有 {count} 个")
-        raise InputError(
-            problem, Text("Give one a circuit, in order", "请按顺序为每个回路给出一个"), place="--currents-a"
-        )
+        problem = msg("has {count} values for {circuits} circuits", count=len(given), circuits=count)
+        raise InputError(problem, msg("Give one a circuit, in order"), place="--currents-a")
     currents = model.by_cable(np.array(given or model.case.currents))
     shift = 0.0 if conditions.ambient_c is None else conditions.ambient_c - model.case.ambient_c
     if state is None:

@@ -13,7 +13,7 @@ from pydantic import NaiveDatetime, PositiveFloat
 
 from cable.errors import InputError
 from cable.settings import Model, parse_settings, refuse_newer
-from cable.words import Text
+from cable.words import msg
 from procedures.buried.circuit_table import Current
 from procedures.buried.group_case import GroupCase
 from procedures.files import decode, read_bytes
@@ -121,11 +121,8 @@ class SavedState(Section):
             len(saved) == len(own) and np.allclose(saved, own, rtol=1e-4) for saved, own in marks
         ):
             raise InputError(
-                Text(
-                    "is the state of another group, or of this one before it was changed",
-                    "不是此电缆群的状态，或算例已被修改",
-                ),
-                Text("Use it with the case or model that it came from", "请与生成它的算例或模型一起使用"),
+                msg("is the state of another group, or of this one before it was changed"),
+                msg("Use it with the case or model that it came from"),
             )
         return [State(each, np.array(self.currents_a), self.ambient_c - ambient) for each in heat]
 
@@ -145,21 +142,21 @@ def _sealed(data: dict[str, Any]) -> str:
 
 def _read(path: Path, model: type[Model]) -> Model:
     kind = model.model_fields["kind"].default
-    again = Text(f"Give the file that `{_WRITERS[kind]}` wrote", f"请指定 {_WRITERS[kind]} 生成的文件")
+    again = msg("Give the file that `{command}` wrote", command=_WRITERS[kind])
     text = decode(read_bytes(path, SIZE_LIMIT))
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(Text(f"is not valid JSON: {error}", f"不是有效的 JSON：{error}"), again, path) from None
+        raise InputError(msg("is not valid JSON: {error}", error=error), again, path) from None
     if not isinstance(data, dict) or data.get("kind") != kind:
-        raise InputError(Text(f"is not a {kind} file", f"不是 {kind} 文件"), again, path)
+        raise InputError(msg("is not a {kind} file", kind=kind), again, path)
     try:
         refuse_newer(data.get("format_version"), FORMAT_VERSION)
     except InputError as error:
         raise error.in_file(path) from None
     if data.pop("sha256", None) != _digest(data):
-        remedy = Text("Edit the case file instead, and make this one again", "请修改算例文件后重新生成")
-        raise InputError(Text("was changed after it was written", "生成后已被改动"), remedy, path)
+        remedy = msg("Edit the case file instead, and make this one again")
+        raise InputError(msg("was changed after it was written"), remedy, path)
     return parse_settings(model, data, path)
 
 

@@ -1,17 +1,14 @@
 """What the answers for installed circuits and for groups both say."""
 
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.buried.cable_table import CONTINUOUS_LIMITS
 from procedures.buried.uncertainty import Uncertain
 from ratings.duty import HOTTEST
 
-CABLE, CIRCUIT = Text("Cable", "电缆"), Text("Circuit", "回路")
-CURRENT, DURATION, LIMIT = Text("Current", "电流"), Text("Duration", "持续时间"), Text("Limit", "允许温度")
-RUNS_AWAY_IF_HELD = Text(
-    "Held for long, these currents lead to thermal runaway: no steady state exists.",
-    "这些电流若长期保持将导致热失控：不存在稳态。",
-)
+CABLE, CIRCUIT = msg("Cable"), msg("Circuit")
+CURRENT, DURATION, LIMIT = msg("Current"), msg("Duration"), msg("Limit", context="temperature")
+RUNS_AWAY_IF_HELD = msg("Held for long, these currents lead to thermal runaway: no steady state exists.")
 _XLPE_EMERGENCY, _XLPE_EMERGENCY_HOURS = 130.0, 100.0
 
 
@@ -28,17 +25,14 @@ def above_continuous(insulation: str, limit: Celsius, duration_h: float) -> list
     if limit <= usual:
         return []
     if insulation == "xlpe" and limit <= _XLPE_EMERGENCY and duration_h <= _XLPE_EMERGENCY_HOURS:
-        return [
-            Text(
-                "XLPE may pass 90 °C for at most 100 h at a time, five times in its life.",
-                "交联聚乙烯超过 90 °C 每次不得多于 100 h，全寿命期内不得多于 5 次。",
-            )
-        ]
+        return [msg("XLPE may pass 90 °C for at most 100 h at a time, five times in its life.")]
     name = insulation.upper()
     return [
-        Text(
-            f"{limit:g} °C is more than {name} is rated for over this time. Its continuous limit is {usual:g} °C.",
-            f"{limit:g} °C 超过 {name} 在该持续时间内的允许值；其长期允许温度为 {usual:g} °C。",
+        msg(
+            "{limit:g} °C is more than {name} is rated for over this time. Its continuous limit is {usual:g} °C.",
+            limit=limit,
+            name=name,
+            usual=usual,
         )
     ]
 
@@ -46,9 +40,4 @@ def above_continuous(insulation: str, limit: Celsius, duration_h: float) -> list
 def beyond_the_model(hottest: Celsius) -> list[Text]:
     if hottest <= HOTTEST:
         return []
-    return [
-        Text(
-            f"Above {HOTTEST:g} °C the insulation is destroyed, and the model no longer holds.",
-            f"超过 {HOTTEST:g} °C 后绝缘已损坏，模型不再适用。",
-        )
-    ]
+    return [msg("Above {hottest:g} °C the insulation is destroyed, and the model no longer holds.", hottest=HOTTEST)]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Protocol, SupportsFloat, TypeAlias
 from cable.errors import InputError
 from cable.settings import Model, Settings
 from cable.units import Array
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from procedures.display.figures import drawing
 from procedures.display.summary import Summary, Table, Verdict, quantity
 from procedures.files import read_settings
@@ -46,42 +46,35 @@ def opened(case: Model | Path | str, model: type[Model]) -> Iterator[Model]:
 
 
 def titled(title: Text, name: str) -> Text:
-    return Text(f"{title.en}: {name}", f"{title.zh}：{name}") if name else title
+    return msg("{title}: {name}", title=title, name=name) if name else title
 
 
 def missing(key: str, reason: Text) -> InputError:
-    return InputError(Text("this key is missing", "缺少此键"), reason, place=key)
+    return InputError(msg("this key is missing"), reason, place=key)
 
 
 def at_most_one(table: Settings, *keys: str) -> None:
     """Refuse a table that gives one thing in two ways."""
     given = [key for key in keys if getattr(table, key) is not None]
     if len(given) > 1:
-        problem = Text(f"says the same as {given[0]} in another way", f"与 {given[0]} 重复")
-        raise InputError(problem, Text("Keep one of them", "请只保留其一"), place=given[1])
+        problem = msg("says the same as {given} in another way", given=given[0])
+        raise InputError(problem, msg("Keep one of them"), place=given[1])
 
 
 def idle(table: Settings, path: str, keys: str, reason: Text) -> list[Text]:
     """A warning of those of the blank-separated keys that were set, for a caller that will not use them."""
     fields = type(table).model_fields
     names = ", ".join(f"{path}.{key}".lstrip(".") for key in keys.split() if getattr(table, key) != fields[key].default)
-    return [Text(f"No effect from {names}: {reason.en}", f"{names} 不起作用：{reason.zh}")] if names else []
+    return [msg("No effect from {names}: {reason}", names=names, reason=reason)] if names else []
 
 
 def doubts_on_current(amperes: Array) -> list[Text]:
     """About a file's column of load, whose size is what counts."""
     doubts = []
     if (amperes < 0).any():
-        doubts.append(
-            Text("Negative currents count by their size, as power in reverse", "负电流视为反向潮流，按绝对值计算")
-        )
+        doubts.append(msg("Negative currents count by their size, as power in reverse"))
     if (abs(amperes) > 0).any() and not (abs(amperes) > 5).any():
-        doubts.append(
-            Text(
-                "A column of current never passes 5 A. If it is in kA, say so in its header",
-                "有电流列始终不超过 5 A。若单位为 kA，请在表头中注明",
-            )
-        )
+        doubts.append(msg("A column of current never passes 5 A. If it is in kA, say so in its header"))
     return doubts
 
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from cable.words import Language, Text, say
+from cable.words import Language, Text, msg, say
 
-UNLIMITED = Text("unlimited", "不受限")
-NOT_DETERMINED = Text("not determined", "未确定")
-_CHECKS = (Text("Check", "校验项"), Text("Value", "数值"), Text("Limit", "限值"), Text("Verdict", "结论"))
-_PASS, _FAIL = Text("pass", "合格"), Text("FAIL", "不合格")
+UNLIMITED = msg("unlimited")
+NOT_DETERMINED = msg("not determined")
+_CHECKS = (msg("Check"), msg("Value"), msg("Limit"), msg("Verdict"))
+_PASS, _FAIL = msg("pass"), msg("FAIL")
 
 
 def quantity(value: float, unit: str = "", form: str = ".1f") -> Text | str:
@@ -58,7 +58,7 @@ class Summary:
     def all_tables(self) -> tuple[Table, ...]:
         """The tables, with the verdicts as the last of them."""
         rows = tuple((v.label, v.value, v.limit, _PASS if v.passed else _FAIL) for v in self.verdicts)
-        return (*self.tables, Table(Text("Verdicts", "校验结论"), rows, _CHECKS)) if rows else self.tables
+        return (*self.tables, Table(msg("Verdicts"), rows, _CHECKS)) if rows else self.tables
 
     def as_json(self) -> dict[str, object]:
         """`values`, then `passed` and `checks` if there are verdicts, then `warnings`; all in English."""

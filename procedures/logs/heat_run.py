@@ -11,7 +11,7 @@ import numpy as np
 from cable.errors import InputError
 from cable.places import Place
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, joined, msg
 from inversion.log import Log
 from procedures.logs.channels.by_name import current_columns, is_lettered, map_by_name
 from procedures.logs.channels.channel_map import CURRENT, ROLES, ChannelMap, read_map, used_twice
@@ -71,8 +71,8 @@ def read_channels(
     if current is None:
         return with_current_scale(table, options.current_scale, names) if options.current_scale else table
     if options.current_scale:
-        problem = Text("typed steps are in amperes already", "手工输入的电流已是安培值")
-        raise InputError(problem, Text("Leave it out", "请去掉该选项"), place="--current-scale")
+        problem = msg("typed steps are in amperes already")
+        raise InputError(problem, msg("Leave it out", context="an option"), place="--current-scale")
     return with_current_steps(table, current)
 
 
@@ -112,27 +112,18 @@ def _columns(table: Table, channels: ChannelMap) -> dict[str, list[Column]]:
 def _require_least(table: Table, channels: ChannelMap, mapped: bool) -> None:
     if not (lacking := channels.lacks()):
         return
-    english, chinese = " or ".join(each.en for each in lacking), "、".join(each.zh for each in lacking)
+    places = joined(lacking, msg(" or ", context="between things that are all missing"))
     headers = listed([column.header for column in current_columns(table.columns) or table.columns])
     if len(lacking) == 1 and not channels.current_a:
-        problem = Text(f"no single column is named as the current ({headers})", f"无法确定哪一列是电流（{headers}）")
-        remedy = Text(
-            "Name it as current_a in a map (--channels), or give --current-file or --current-steps",
-            "请在通道映射（--channels）中以 current_a 指定，或给出 --current-file 或 --current-steps",
-        )
+        problem = msg("no single column is named as the current ({headers})", headers=headers)
+        remedy = msg("Name it as current_a in a map (--channels), or give --current-file or --current-steps")
     elif mapped:
-        problem = Text(f"the map does not name {english}", f"通道映射未指定{chinese}")
-        remedy = Text(
-            "Add current_a, conductor, and one of insulation, sheath and surface",
-            "至少应有 current_a、conductor，以及 insulation、sheath、surface 之一",
-        )
+        problem = msg("the map does not name {places}", places=places)
+        remedy = msg("Add current_a, conductor, and one of insulation, sheath and surface")
     else:
         headers = listed([column.header for column in table.columns])
-        problem = Text(f"the columns' names ({headers}) do not show {english}", f"无法从列名（{headers}）识别{chinese}")
-        remedy = Text(
-            "Run `heatrun import` on the file, check the map that it proposes, and give that with --channels",
-            "请先对该文件运行 heatrun import，核对其建议的通道映射，再用 --channels 指定",
-        )
+        problem = msg("the columns' names ({headers}) do not show {places}", headers=headers, places=places)
+        remedy = msg("Run `heatrun import` on the file, check the map that it proposes, and give that with --channels")
     raise UnmappedChannels(problem, remedy, table.label)
 
 
@@ -154,8 +145,8 @@ def _with_current(table: Table, current: Array) -> tuple[slice, list[Text]]:
     """The rows in which the current is known. One that was last seen off, or is written only as it changes, holds."""
     known = np.flatnonzero(np.isfinite(current))
     if not len(known):
-        problem = Text("the current's column has no readings", "电流列没有读数")
-        remedy = Text("Give --current-file or --current-steps", "请给出 --current-file 或 --current-steps")
+        problem = msg("the current's column has no readings")
+        remedy = msg("Give --current-file or --current-steps")
         raise InputError(problem, remedy, table.label)
     first, last, off = int(known[0]), int(known[-1]), 0.02 * current[known].max()
     as_steps = len(known) <= 100 and 4 * len(known) < last - first + 1
@@ -166,9 +157,10 @@ def _with_current(table: Table, current: Array) -> tuple[slice, list[Text]]:
         return rows, []
     span = f"{table.time[rows][0] / 60:.0f}–{table.time[rows][-1] / 60:.0f} min"
     whole = f"{table.duration / 60:.0f} min"
-    note = Text(
-        f"The current is known for only {span} of the log's {whole}; the other rows were left out.",
-        f"记录共 {whole}，仅 {span} 有电流读数，其余各行已略去。",
+    note = msg(
+        "The current is known for only {span} of the log's {whole}; the other rows were left out.",
+        span=span,
+        whole=whole,
     )
     return rows, [note]
 
@@ -177,8 +169,8 @@ def _about_unused(table: Table, used: ChannelMap) -> list[Text]:
     roles = used.roles()
     unused = (each for each in table.columns if each.header not in roles and each.unit in TO_CELSIUS)
     headers = listed([each.header for each in unused if np.isfinite(each.values).any()])
-    note = Text(
-        f"Not used, because their names do not tell a place: {headers}. A map (--channels) can place them.",
-        f"以下各列的名称未表明测点位置，未予使用：{headers}。可用通道映射（--channels）指定。",
+    note = msg(
+        "Not used, because their names do not tell a place: {headers}. A map (--channels) can place them.",
+        headers=headers,
     )
     return [note] if headers else []

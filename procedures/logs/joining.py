@@ -9,7 +9,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.logs.channels.by_name import is_current
 from procedures.logs.options import DateOrder
 from procedures.logs.table.headers import UNNAMED
@@ -20,10 +20,7 @@ from procedures.logs.time.order import moment, same_readings
 from procedures.logs.time.resampling import current_at, interpolated
 from procedures.logs.time.timebase import ORDERS, usual_step, which_order
 
-_IN_ORDER = Text(
-    "Give only the files of one run; if each starts its time afresh, give them in order, with --interval-s",
-    "请只给出同一次试验的文件；若各文件的时间都从头开始，请按顺序给出并指定 --interval-s",
-)
+_IN_ORDER = msg("Give only the files of one run; if each starts its time afresh, give them in order, with --interval-s")
 
 
 def join(tables: Sequence[Table], interval: float | None) -> Table:
@@ -84,15 +81,13 @@ def _end_to_end(tables: Sequence[Table], interval: float | None) -> Table:
     twins = rows[np.searchsorted(time[rows], time[again] - 1e-3)]
     shared = [column.values for name, column in columns.items() if all(name in _by_name(each) for each in tables)]
     if (~same_readings(shared, again, twins)).sum() >= len(tables):
-        raise InputError(
-            Text("the files overlap in time, with other readings", "各文件的时间重叠而读数不同"), _IN_ORDER, label
-        )
+        raise InputError(msg("the files overlap in time, with other readings"), _IN_ORDER, label)
     notes = [note for _, table in placed for note in table.notes]
     ends = np.maximum.accumulate([begin + table.duration for begin, table in placed])
     for end, (begin, table) in zip(ends, placed[1:], strict=False):
         if begin - end > 5 * usual_step(time[rows]):
             pause, name = f"{(begin - end) / 60:.1f} min", table.files[0].name
-            notes.append(Text(f"Nothing was recorded for {pause} before {name}.", f"{name} 之前有 {pause} 没有记录。"))
+            notes.append(msg("Nothing was recorded for {pause} before {name}.", pause=pause, name=name))
     return replace(
         first,
         time=time[rows],
@@ -109,10 +104,8 @@ def _stacked(tables: Sequence[Table]) -> dict[str, Column]:
     for name in dict.fromkeys(name for each in named for name in each):
         parts = [each[name] for each in named if name in each]
         if len({part.unit for part in parts}) > 1:
-            problem = Text(
-                f"the files give '{parts[0].name}' in different units", f"各文件中“{parts[0].name}”的单位不同"
-            )
-            raise InputError(problem, Text("Export them alike", "请用相同的设置导出"))
+            problem = msg("the files give '{name}' in different units", name=parts[0].name)
+            raise InputError(problem, msg("Export them alike"))
         values = [
             each[name].values if name in each else np.full(len(table.time), np.nan)
             for each, table in zip(named, tables, strict=True)
@@ -135,7 +128,7 @@ def _beginnings(tables: Sequence[Table], interval: float | None) -> tuple[list[f
         return [table.offset for table in tables], orders
     if kinds == {"clock"}:
         return _by_clock(tables), orders
-    problem = Text("the files tell the time in different ways", "各文件表示时间的方式不同")
+    problem = msg("the files tell the time in different ways")
     raise InputError(problem, _IN_ORDER)
 
 
@@ -174,9 +167,7 @@ def _by_clock(tables: Sequence[Table]) -> list[float]:
         chains.append((idle, first, [begins[n] for n in range(len(tables))]))
     idle, _, chain = min(chains)
     if idle > 3 * 3600 or sum(table.offset <= usual_step(table.time) for table in tables) == len(tables):
-        raise InputError(
-            Text("the files have no dates, and their times do not follow on", "各文件没有日期，时间也不衔接"), _IN_ORDER
-        )
+        raise InputError(msg("the files have no dates, and their times do not follow on"), _IN_ORDER)
     return chain
 
 
@@ -199,18 +190,12 @@ def _on_clock_of(main: Table, other: Table) -> tuple[Array, list[Text]]:
         shift = (other.offset if other.kind == "elapsed" else 0.0) - (main.offset if main.kind == "elapsed" else 0.0)
         name = other.files[0].name
         notes.append(
-            Text(
-                f"{name} and the log have no clock in common, so they were taken to start together.",
-                f"{name} 与温度记录没有共同的时钟，已按同时开始处理。",
-            )
+            msg("{name} and the log have no clock in common, so they were taken to start together.", name=name)
         )
     if shift > main.duration or (shift + other.duration < 0 and len(other.time) > 1):
         apart = timedelta(seconds=round(abs(shift)))
-        problem = Text(
-            f"has no time in common with {main.label}: they start {apart} apart",
-            f"与 {main.label} 的时间没有重叠：两者起点相差 {apart}",
-        )
-        remedy = Text("Check the files, the two clocks and --date-order", "请核对文件、两台设备的时钟及 --date-order")
+        problem = msg("has no time in common with {label}: they start {apart} apart", label=main.label, apart=apart)
+        remedy = msg("Check the files, the two clocks and --date-order")
         raise InputError(problem, remedy, other.label)
     return np.round(other.time + shift, 6), notes
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 
 Decimal: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
@@ -38,18 +38,18 @@ class ReadOptions:
         ):
             if value is not None and value not in choices:
                 known = ", ".join(choices)
-                problem = Text(f"'{value}' is not a choice", f"“{value}”不是可选值")
-                raise InputError(problem, Text(f"Use one of {known}", f"可选：{known}"), place=option)
+                problem = msg("'{value}' is not a choice", value=value)
+                raise InputError(problem, msg("Use one of {known}", known=known), place=option)
         if self.interval_s is not None and not (math.isfinite(self.interval_s) and 0 < self.interval_s <= 1e7):
-            problem = Text(f"{self.interval_s:g} is not a time between rows", f"{self.interval_s:g} 不是有效的采样间隔")
-            raise InputError(problem, Text("Give seconds, above 0", "请给出大于 0 的秒数"), place="--interval-s")
+            problem = msg("{interval_s:g} is not a time between rows", interval_s=self.interval_s)
+            raise InputError(problem, msg("Give seconds, above 0"), place="--interval-s")
         if self.current_scale is not None and not 1e-6 <= self.current_scale <= 1e9:
-            problem = Text(f"{self.current_scale:g} is not a scale", f"{self.current_scale:g} 不是有效的换算系数")
-            remedy = Text("Give the amperes for a reading of 1, above 0", "请给出读数为 1 时的安培数，须大于 0")
+            problem = msg("{current_scale:g} is not a scale", current_scale=self.current_scale)
+            remedy = msg("Give the amperes for a reading of 1, above 0")
             raise InputError(problem, remedy, place="--current-scale")
         try:
             b"0000".decode(self.encoding or "ascii", errors="replace")
         except (LookupError, ValueError):
-            problem = Text(f"'{self.encoding}' is not a known encoding", f"“{self.encoding}”不是已知的编码")
-            remedy = Text("Use a name such as utf-8, gbk or cp1252", "请使用 utf-8、gbk、cp1252 等名称")
+            problem = msg("'{encoding}' is not a known encoding", encoding=self.encoding)
+            remedy = msg("Use a name such as utf-8, gbk or cp1252")
             raise InputError(problem, remedy, place="--encoding") from None

@@ -10,7 +10,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.logs.channels.by_name import current_columns
 from procedures.logs.channels.channel_map import CURRENT
 from procedures.logs.channels.units import with_current_scale
@@ -29,10 +29,7 @@ _AMOUNT = f"({_NUMBER}) *({_UNIT})"
 _STEP = re.compile(
     rf"(?:(\d+):([0-5]\d):([0-5]\d)|((?:{_AMOUNT} *){{1,3}})) *= *(?P<amperes>{_NUMBER}) *(?P<unit>{_UNIT})"
 )
-_LIKE_THIS = Text(
-    'Write time=amperes in time order, such as "0=0, 10min=1500, 1:30:00=1.2kA, 8h=0"',
-    '请按时间顺序写成 时间=电流，例如 "0=0, 10min=1500, 1:30:00=1.2kA, 8h=0"',
-)
+_LIKE_THIS = msg('Write time=amperes in time order, such as "0=0, 10min=1500, 1:30:00=1.2kA, 8h=0"')
 
 
 def with_current_file(table: Table, path: Path, options: ReadOptions, names: Sequence[str] = ()) -> Table:
@@ -60,10 +57,8 @@ def _only_current(table: Table) -> Column:
     found = current_columns(table.columns) or table.columns
     if len(found) > 1:
         headers = listed([column.header for column in found])
-        problem = Text(f"the current could be any of {headers}", f"无法确定哪一列是电流：{headers}")
-        remedy = Text(
-            "Name it as current_a in the map, with --channels", "请在通道映射（--channels）中以 current_a 指定"
-        )
+        problem = msg("the current could be any of {headers}", headers=headers)
+        remedy = msg("Name it as current_a in the map, with --channels")
         raise InputError(problem, remedy, table.label)
     return found[0]
 
@@ -73,9 +68,8 @@ def mean_current(columns: Sequence[Column]) -> Array:
     try:
         return np.mean([np.abs(column.amperes()) for column in columns], axis=0)
     except InputError as error:
-        remedy = Text(
-            "If it is a shunt's or a transducer's signal, give the amperes for a reading of 1 with --current-scale",
-            "若为分流器或变送器的信号，请用 --current-scale 给出读数为 1 时的安培数",
+        remedy = msg(
+            "If it is a shunt's or a transducer's signal, give the amperes for a reading of 1 with --current-scale"
         )
         raise InputError(error.problem, remedy, place=error.place) from None
 
@@ -84,12 +78,12 @@ def with_current_steps(table: Table, steps: str) -> Table:
     """The table with `current_a` from text such as `0=0, 10min=1500, 8h=0`. Times count from the first row."""
     pairs = [_step(text.strip()) for text in re.split(r"[,;\n、]", plain(steps)) if text.strip()]
     if not pairs or (np.diff([time for time, _ in pairs]) <= 0).any():
-        raise _bad_steps(Text("there are no steps in time order", "没有按时间排列的电流阶跃"))
+        raise _bad_steps(msg("there are no steps in time order"))
     if not any(current > 0 and time < table.duration for time, current in pairs):
         hours = f"{table.duration / 3600:.3g} h"
-        raise _bad_steps(Text(f"no current flows within the log's {hours}", f"在记录的 {hours} 内没有电流"))
+        raise _bad_steps(msg("no current flows within the log's {hours}", hours=hours))
     said = ", ".join(f"{current:g} A @ {time:g} s" for time, current in pairs)
-    note = Text(f"The current was typed, not measured: {said}.", f"电流为手工输入而非实测：{said}。")
+    note = msg("The current was typed, not measured: {steps}.", steps=said)
     time, current = np.array(pairs if pairs[0][0] == 0 else [(0.0, 0.0), *pairs]).T
     return _with_column(table, Column(CURRENT, "current", "A", held_rms(time, current, table.time)), [note])
 
@@ -103,7 +97,7 @@ def _step(text: str) -> tuple[float, float]:
         current = _scaled(found["amperes"], found["unit"], TO_AMPERES)
         if np.isfinite(time) and current <= MOST_AMPERES:
             return time, current
-    raise _bad_steps(Text(f"'{text[:40]}' is not a time and a current", f"“{text[:40]}”不是有效的时间和电流"))
+    raise _bad_steps(msg("'{text}' is not a time and a current", text=text[:40]))
 
 
 def _scaled(number: str, unit: str, scales: dict[str, float]) -> float:
@@ -118,6 +112,6 @@ def _with_column(table: Table, current: Column, notes: list[Text]) -> Table:
     own = current_columns(table.columns)
     if own:
         headers = listed([column.header for column in own])
-        notes.append(Text(f"The log's own current ({headers}) was not used.", f"未使用记录中自带的电流（{headers}）。"))
+        notes.append(msg("The log's own current ({headers}) was not used.", headers=headers))
     others = (column for column in table.columns if column not in own)
     return replace(table, columns=(current, *others), notes=(*table.notes, *notes), outside_current=True)

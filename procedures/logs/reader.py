@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from procedures.files import read_bytes
 from procedures.logs.formats.sheets import FILE_LIMIT, Sheet, open_sheets
 from procedures.logs.joining import join
@@ -36,9 +36,7 @@ def read_table(paths: Paths, options: ReadOptions | None = None, *, heat_run: bo
     options = options or ReadOptions()
     files = tuple(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
     if not files:
-        raise InputError(
-            Text("no file was given", "未指定文件"), Text("Name the logger's export", "请指定记录仪导出的文件")
-        )
+        raise InputError(msg("no file was given"), msg("Name the logger's export"))
     digest, tables = hashlib.sha256(), []
     for path in files:
         try:
@@ -54,7 +52,7 @@ def read_table(paths: Paths, options: ReadOptions | None = None, *, heat_run: bo
 def _opened(path: Path, options: ReadOptions, digest: "hashlib._Hash") -> list[Sheet]:
     data = read_bytes(path, FILE_LIMIT)
     if not data or data.isspace():
-        raise InputError(Text("is empty", "是空文件"), Text("Export it again", "请重新导出"))
+        raise InputError(msg("is empty"), msg("Export it again"))
     digest.update(data)
     return open_sheets(data, options.encoding)
 
@@ -66,10 +64,9 @@ def _chosen(sheets: Sequence[Sheet], options: ReadOptions) -> list[tuple[Sheet, 
         sheets = _named_sheets(sheets, options.sheet or "")
     found = [(sheet, layout) for sheet in sheets if (layout := find_layout(sheet))]
     if not found or (asked and len(found) < len(sheets)):
-        problem = Text("holds no rows of readings", "没有数据行")
-        remedy = Text(
-            "It needs a row of column names, then rows with a time and numbers; if it has them, check --encoding",
-            "文件应有一行列名，其后各行为时间和数值；若确有，请核对 --encoding",
+        problem = msg("holds no rows of readings")
+        remedy = msg(
+            "It needs a row of column names, then rows with a time and numbers; if it has them, check --encoding"
         )
         raise InputError(problem, remedy)
     if asked or len(found) == 1:
@@ -78,10 +75,8 @@ def _chosen(sheets: Sequence[Sheet], options: ReadOptions) -> list[tuple[Sheet, 
     timed = [each for each in timed if not each[0].hidden] or timed
     if len(timed) > 1:
         names = listed([f"'{sheet.name}'" for sheet, _ in timed], 20)
-        problem = Text(f"has readings on several sheets: {names}", f"多个工作表含有数据：{names}")
-        remedy = Text(
-            "Choose one with --sheet, or join some: --sheet 1,2", "请用 --sheet 选择其一，或合并多个：--sheet 1,2"
-        )
+        problem = msg("has readings on several sheets: {names}", names=names)
+        remedy = msg("Choose one with --sheet, or join some: --sheet 1,2")
         raise InputError(problem, remedy)
     return timed
 
@@ -99,8 +94,8 @@ def _named_sheets(sheets: Sequence[Sheet], names: str) -> list[Sheet]:
     wanted = [key(names)] if key(names) in known else key(names).split(",")
     if not all(name in known for name in wanted):
         present = listed([f"'{sheet.name}'" for sheet in sheets], 20)
-        remedy = Text(f"Give --sheet one of {present}", f"--sheet 可选：{present}")
-        raise InputError(Text(f"has no sheet '{names}'", f"没有工作表“{names}”"), remedy)
+        remedy = msg("Give --sheet one of {present}", present=present)
+        raise InputError(msg("has no sheet '{names}'", names=names), remedy)
     return [known[name] for name in wanted]
 
 
@@ -136,14 +131,14 @@ def _table(sheet: Sheet, layout: Layout, options: ReadOptions, heat_run: bool) -
     rows, time, order_notes = in_order(times, lines, [numbers.values for _, numbers in parsed])
     columns, column_notes = make_columns(parsed, rows, lines)
     if not columns:
-        problem = Text("has times but no column of readings", "只有时间，没有读数列")
-        raise InputError(problem, Text("Export the channels too", "请连同各通道一起导出"))
+        problem = msg("has times but no column of readings")
+        raise InputError(problem, msg("Export the channels too"))
     notes = (
         *times.notes,
-        *about_lines(untimed, "Left out for want of a readable time", "时间无法识别，已略去"),
-        *about_lines(body.uneven, "Left out for having too many or too few cells", "单元格数目不符，已略去"),
-        *about_lines(body.cut, "The last line was cut short, and was left out", "最后一行不完整，已略去"),
-        *about_lines(body.foreign, "Another table begins, and was left out", "另一张表由此开始，已略去"),
+        *about_lines(untimed, msg("Left out for want of a readable time")),
+        *about_lines(body.uneven, msg("Left out for having too many or too few cells")),
+        *about_lines(body.cut, msg("The last line was cut short, and was left out")),
+        *about_lines(body.foreign, msg("Another table begins, and was left out")),
         *order_notes,
         *column_notes,
     )

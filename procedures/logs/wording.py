@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from cable.words import Text
+from cable.words import Text, msg
 
 
 def at_line(number: int) -> Text:
-    return Text(f"line {number}", f"第 {number} 行")
+    return msg("line {number}", number=number)
 
 
 def at_lines(numbers: Sequence[int]) -> Text:
@@ -14,15 +14,15 @@ def at_lines(numbers: Sequence[int]) -> Text:
     if len(numbers) == 1:
         return at_line(numbers[0])
     some = listed([str(number) for number in numbers[:6]], 5)
-    return Text(f"{len(numbers)} lines: {some}", f"共 {len(numbers)} 行：第 {some} 行")
+    return msg("{count} lines: {numbers}", count=len(numbers), numbers=some)
 
 
-def about_lines(numbers: Sequence[int], english: str, chinese: str) -> list[Text]:
+def about_lines(numbers: Sequence[int], note: Text) -> list[Text]:
     """One note about these lines, or none if there are none."""
     if not len(numbers):
         return []
-    where = at_lines(numbers)
-    return [Text(f"{english} ({where.en}).", f"{chinese}（{where.zh}）。")]
+    lines = at_lines(numbers)
+    return [msg("{note} ({lines}).", note=note, lines=lines)]
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
@@ -30,4 +30,4 @@ def listed(names: Sequence[str], most: int = 8) -> str:
 
 
 def of_file(name: str, notes: Sequence[Text]) -> list[Text]:
-    return [Text(f"{name}: {note.en}", f"{name}：{note.zh}") for note in notes]
+    return [msg("{name}: {note}", name=name, note=note) for note in notes]

@@ -10,7 +10,7 @@ import numpy as np
 from cable.errors import InputError
 from cable.sample import Sample
 from cable.units import Ampere, Array, Celsius, Second
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from inversion.series import filled, held
 from procedures.display.figures import COLOURS, drawing
 from procedures.logs import ReadOptions, read_table
@@ -47,8 +47,8 @@ def read_profile(
     column = table.find("current_a", "current", "load_a", "load", "电流", "负荷", "负荷电流")
     column = column or (table.columns[0] if len(table.columns) == 1 else None)
     if column is None or not np.isfinite(column.values[0]):
-        problem = Text("has no current in its first row", "首行没有电流")
-        raise InputError(problem, Text("Head the column current_a", "请将该列命名为 current_a"), path)
+        problem = msg("has no current in its first row")
+        raise InputError(problem, msg("Head the column current_a"), path)
     outside = None
     if surface is None and ambient is None:
         skin, air = table.find("surface_c", "surface", "表面温度"), table.find("ambient_c", "ambient", "环境温度")
@@ -57,7 +57,7 @@ def read_profile(
             surface, ambient = (float(outside[0]), None) if skin else (None, float(outside[0]))
     remarks = list(table.notes)
     if gaps := int(np.isnan(column.values).sum()):
-        remarks.append(Text(f"Rows without a current keep the one before: {gaps}.", f"{gaps} 行没有电流，沿用上一行。"))
+        remarks.append(msg("Rows without a current keep the one before: {gaps}.", gaps=gaps))
     return Profile(table.time, held(column.amperes()), surface, ambient, outside, remarks)
 
 
@@ -89,10 +89,8 @@ def follow_load(
     time, current = np.asarray(time, dtype=float), np.asarray(current, dtype=float)
     if not 2 <= len(time) <= MOST_ROWS or len(time) != len(current) or not np.all(np.diff(time) > 0):
         raise InputError(
-            Text(
-                f"a profile needs 2 to {MOST_ROWS} rows in time order", f"负荷曲线须有 2 至 {MOST_ROWS} 行且按时间排列"
-            ),
-            Text("Give a time and a current in each row", "请在每行给出时间和电流"),
+            msg("a profile needs 2 to {most_rows} rows in time order", most_rows=MOST_ROWS),
+            msg("Give a time and a current in each row"),
         )
     preload = float(current[0]) if preload is None else preload
     require_within(preload, 0, MOST_AMPERES, "--preload-a")
@@ -101,7 +99,7 @@ def follow_load(
         require_within(duty.outside if outside is None else extreme(outside), COLDEST, HOTTEST, "temperature")
     rater = Rater(results, duty, other)
     if rater.refined is None:
-        remedy = Text("Use a fuller test", "请使用更完整的试验")
+        remedy = msg("Use a fuller test")
         raise InputError(notes.why_not_determined(results, duty), remedy, place="refined")
     fine = np.union1d(time, np.linspace(time[0], time[-1], _CURVE_POINTS))
     row = np.searchsorted(time, fine, side="right") - 1
@@ -138,11 +136,13 @@ def response_figure(response: LoadResponse, limit: Celsius, language: Language =
     hours = seconds / 3600
     with drawing(7.0, 4.5) as figure:
         upper, lower = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-        upper.plot(hours, conductor, color=COLOURS[1], label=Text("Conductor, 95 %", "导体，95 %")(language))
+        upper.plot(hours, conductor, color=COLOURS[1], label=msg("Conductor, 95 %")(language))
         upper.fill_between(hours, conductor - u95, conductor + u95, color=COLOURS[1], alpha=0.2, lw=0)
-        upper.axhline(limit, color="black", linestyle="--", linewidth=0.8, label=Text("Limit", "允许温度")(language))
-        upper.set_ylabel(Text("Temperature, °C", "温度，°C")(language))
+        upper.axhline(
+            limit, color="black", linestyle="--", linewidth=0.8, label=msg("Limit", context="temperature")(language)
+        )
+        upper.set_ylabel(msg("Temperature, °C")(language))
         upper.legend()
         lower.step(response.time / 3600, response.current, where="post")
-        lower.set(xlabel=Text("Time, h", "时间，h")(language), ylabel=Text("Current, A", "电流，A")(language))
+        lower.set(xlabel=msg("Time, h")(language), ylabel=msg("Current, A")(language))
     return figure

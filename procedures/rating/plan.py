@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings
-from cable.words import Text
+from cable.words import msg
 
 
 class RatingPlan(Settings):
@@ -24,6 +24,6 @@ class RatingPlan(Settings):
     def _below_the_limit(self) -> Self:
         for key, outside in (("surface_c", self.surface_c), ("ambient_c", self.ambient_c)):
             if outside is not None and outside >= self.limit_c:
-                problem = Text(f"{outside:g} °C is not below limit_c", f"{outside:g} °C 不低于 limit_c")
-                raise InputError(problem, Text("Lower it, or raise limit_c", "请降低该值，或提高 limit_c"), place=key)
+                problem = msg("{outside:g} °C is not below limit_c", outside=outside)
+                raise InputError(problem, msg("Lower it, or raise limit_c"), place=key)
         return self

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from cable.parameters import INPUT_NAMES
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import Text, lowered, msg
 from procedures.display.summary import Summary, Table
 from procedures.results.estimates import conditions, shown
 from procedures.results.schema import Figure, Rating
@@ -30,25 +30,23 @@ def rating_summary(rating: Rating) -> Summary:
         "notes": [note.en for note in rating.notes],
     }
     name = INPUT_NAMES.get(refined.dominant or "")
-    largest = Text(f"95 %; largest input: {name.en.lower()}", f"95 %；最大分量：{name.zh}") if name else ""
+    largest = msg("95 %; largest input: {name}", name=lowered(name)) if name else ""
     rows = (
-        (Text("Standard", "标准法"), shown(rating.standard, unit), ""),
-        (Text("Refined", "精细法"), shown(refined, unit), largest),
+        (msg("Standard"), shown(rating.standard, unit), ""),
+        (msg("Refined"), shown(refined, unit), largest),
     )
     asked, where = _question(rating), conditions(rating.duty)
-    table = Table(Text(f"{asked.en}: {where.en}", f"{asked.zh}：{where.zh}"), rows)
+    table = Table(msg("{question}: {conditions}", question=asked, conditions=where), rows)
     return Summary(values, (table,), warnings=tuple(rating.notes))
 
 
 def _question(rating: Rating) -> Text:
     preload, current, duration = rating.preload_a, rating.current_a, rating.duration_s
     if preload is None:
-        return Text("Ampacity", "载流量")
+        return msg("Ampacity")
     if current is not None:
-        return Text(f"Time at {current:g} A after {preload:g} A", f"初始负荷 {preload:g} A 时 {current:g} A 的允许时间")
-    return Text(
-        f"Current for {duration:g} s after {preload:g} A", f"初始负荷 {preload:g} A 时 {duration:g} s 的允许电流"
-    )
+        return msg("Time at {current:g} A after {preload:g} A", current=current, preload=preload)
+    return msg("Current for {duration:g} s after {preload:g} A", duration=duration, preload=preload)
 
 
 def _answer(quantity: str, figure: Figure) -> dict[str, object]:
@@ -68,10 +66,10 @@ def profile_summary(response: "LoadResponse", limit: Celsius, file_notes: Sequen
         "conductor_c": response.conductor,
         "u95_k": response.u95,
     }
-    when = Text("never", "未超过") if over is None else f"{over:.0f} s ({over / 3600:.2f} h)"
+    when = msg("never") if over is None else f"{over:.0f} s ({over / 3600:.2f} h)"
     rows = (
-        (Text("Peak", "峰值"), shown(response.peak, "°C")),
-        (Text(f"First above {limit:g} °C", f"首次超过 {limit:g} °C"), when),
+        (msg("Peak"), shown(response.peak, "°C")),
+        (msg("First above {limit:g} °C", limit=limit), when),
     )
-    title = Text("Conductor temperature, by the refined model", "导体温度（精细法）")
+    title = msg("Conductor temperature, by the refined model")
     return Summary(values, (Table(title, rows),), warnings=notes)

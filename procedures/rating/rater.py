@@ -13,7 +13,7 @@ from cable.places import Place
 from cable.sample import Sample
 from cable.service import sheath_loss_factor
 from cable.units import Ampere, Celsius, Second
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.rating import notes
 from procedures.rating.plan import RatingPlan
 from procedures.results.estimates import figure_of
@@ -37,11 +37,12 @@ class Rater:
         tested = self.results.sample
         if self.other and _materials(self.other) != _materials(tested):
             raise InputError(
-                Text(
-                    f"its layers ({_materials(self.other)}) are not those of the tested sample ({_materials(tested)})",
-                    f"其各层材料（{_materials(self.other)}）与试样（{_materials(tested)}）不同",
+                msg(
+                    "its layers ({materials}) are not those of the tested sample ({tested})",
+                    materials=_materials(self.other),
+                    tested=_materials(tested),
                 ),
-                Text("Measured resistivities carry over only between like cables", "实测热阻率仅适用于同类电缆"),
+                msg("Measured resistivities carry over only between like cables"),
             )
 
     @cached_property

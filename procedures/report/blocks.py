@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -106,24 +106,6 @@ class Chapter:
 def printable(words: Words, language: Language) -> str:
     """The words in one language, with a space for each character that neither a PDF nor XML can hold."""
     return _UNPRINTABLE.sub(" ", say(words, language).replace("\r\n", "\n"))
-
-
-def fill(pattern: Text, *parts: object) -> Text:
-    """A pattern's `{}` filled in both languages. The parts are never read as patterns themselves."""
-
-    def one(language: Language) -> str:
-        return pattern(language).format(*(part(language) if isinstance(part, Text) else part for part in parts))
-
-    return Text(one("en"), one("zh"))
-
-
-def joined(parts: Iterable[Words], between: Text = Text(", ", "、")) -> Text:  # noqa: B008
-    listed = [part for part in parts if part]
-    return Text(*(between(language).join(say(part, language) for part in listed) for language in ("en", "zh")))
-
-
-def sentences(*parts: Words) -> Text:
-    return joined(parts, Text(" ", ""))
 
 
 def number(value: float | None, decimals: int | None = None, *, scale: float = 1.0) -> Cell:

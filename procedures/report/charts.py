@@ -6,7 +6,7 @@ import numpy as np
 
 from cable.places import PLACE_NAMES, Place
 from cable.units import Array
-from cable.words import Language, Text
+from cable.words import Language, msg
 from procedures.display.figures import PLACE_COLOURS, drawing
 from procedures.display.summary import NOT_DETERMINED
 from procedures.report import terms
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     from procedures.analysis.analyse_log import Analysis, Curves
 
 WIDTH = 7.4  # inches; the page takes it down to 170 mm
-HOURS = Text("Time (h)", "时间 (h)")
+HOURS = msg("Time (h)")
 ENDS = (Place.LEFT, Place.RIGHT)
 END_BAND = 2.0  # K, annex A
-_COMPUTED = Text("Computed", "计算值")
+_COMPUTED = msg("Computed")
 
 
 def panels(figure: "Figure", heights: list[float], columns: int = 1, *, top: float = 0.4) -> np.ndarray:
@@ -68,7 +68,7 @@ def record_chart(curves: "Curves", window: tuple[float, float], language: Langua
         if ends:
             for limit in (-END_BAND, END_BAND):
                 rows[1].axhline(limit, color="#B3261E", lw=0.7, ls="--")
-            rows[1].set_ylabel(Text("Ends (K)", "端部温差 (K)")(language))
+            rows[1].set_ylabel(msg("Ends (K)")(language))
             rows[1].margins(y=0.1)
             rows[1].locator_params(axis="y", nbins=4, steps=[1, 2, 10])
         plot_current(rows[-1], curves, language)
@@ -114,7 +114,7 @@ def fits_chart(analysis: "Analysis", language: Language = "en") -> "Figure":
         for above, below, name in ((first, first_error, terms.STANDARD), (layered, layered_error, terms.REFINED)):
             above.set_title(name(language), y=1.0)
             above.set_ylabel(terms.TEMPERATURE(language))
-            below.set(xlabel=HOURS(language), ylabel=Text("Residual (K)", "残差 (K)")(language))
+            below.set(xlabel=HOURS(language), ylabel=msg("Residual (K)")(language))
             below.axhline(0, color="#555555", lw=0.6)
         handles = [
             *(lines[place] for place in Place if place in lines),

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from cable.places import LAYER_NAMES, Layer, Place
 from cable.sample import Sample
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from procedures.display.figures import PLACE_COLOURS, drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-CONDUCTOR = Text("Conductor", "导体")
-SHEATH = Text("Metal sheath", "金属套")
+CONDUCTOR = msg("Conductor")
+SHEATH = msg("Metal sheath")
 
 
 def cross_section(sample: Sample, sensors: Mapping[Place, Sequence[str]], language: Language) -> "Figure":

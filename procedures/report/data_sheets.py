@@ -12,9 +12,8 @@ import numpy as np
 
 from cable.places import Place
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, fill, msg, sentences
 from inversion.log import Log
-from procedures.report.blocks import fill, sentences
 
 if TYPE_CHECKING:
     from procedures.analysis.analyse_log import Analysis
@@ -37,9 +36,7 @@ class DataSheet:
 
 def data_sheets(analysis: "Analysis", simulated: bool) -> list[DataSheet]:
     curves, sheets = analysis.curves, [_log(analysis.log)]
-    thinned = Text(
-        "At the times drawn in the report; not every row of the data.", "取报告绘图所用的时刻，并非全部数据行。"
-    )
+    thinned = msg("At the times drawn in the report; not every row of the data.")
     if np.isfinite(curves.standard).any():
         columns = {
             "time_s": curves.time,
@@ -47,36 +44,33 @@ def data_sheets(analysis: "Analysis", simulated: bool) -> list[DataSheet]:
             "conductor_measured_c": curves.measured[Place.CONDUCTOR],
             "conductor_computed_c": curves.standard,
         }
-        about = Text("The conductor by the standard's T and C.", "按标准法 T、C 计算的导体温度。")
-        sheets.append(DataSheet(Text("Standard fit", "标准法拟合"), sentences(about, thinned), columns))
+        about = msg("The conductor by the standard's T and C.")
+        sheets.append(DataSheet(msg("Standard fit"), sentences(about, thinned), columns))
     if curves.refined:
         columns = {
             "time_s": curves.refined_time,
             **{f"{place}_computed_c": values for place, values in curves.refined.items()},
             **{f"{place}_residual_k": values for place, values in curves.refined_residual.items()},
         }
-        about = Text("The layered fit, and measured less computed.", "分层拟合的计算值及残差（实测减计算）。")
-        sheets.append(DataSheet(Text("Refined fit", "精细法拟合"), sentences(about, thinned), columns))
+        about = msg("The layered fit, and measured less computed.")
+        sheets.append(DataSheet(msg("Refined fit"), sentences(about, thinned), columns))
     # The first row is kept for the headings, so that programs can read the sheet; the mark goes in its name.
-    mark = Text("{} (simulated)", "{}（仿真）")
-    return [replace(sheet, name=fill(mark, sheet.name)) if simulated else sheet for sheet in sheets]
+    mark = msg("{name} (simulated)")
+    return [replace(sheet, name=fill(mark, name=sheet.name)) if simulated else sheet for sheet in sheets]
 
 
 def _log(log: Log) -> DataSheet:
     step = math.ceil(len(log.time) / MOST_ROWS)
-    name = Text("Data", "数据")
-    extent = fill(Text("All {} rows that were analysed.", "所分析的全部 {} 行数据。"), len(log.time))
+    name = msg("Data")
+    extent = msg("All {count} rows that were analysed.", count=len(log.time))
     if step > 1:
-        name = fill(Text("{}, 1 in {}", "{} 每 {} 行取 1 行"), name, step)
-        too_many = Text(
-            "THINNED: one row in {} of the {} that were analysed, since Excel holds no more. The log has them all.",
-            "已抽稀：受 Excel 行数限制，每 {} 行取 1 行（共分析 {} 行）。完整数据见原始数据文件。",
+        name = msg("{name}, 1 in {step}", name=name, step=step)
+        too_many = msg(
+            "THINNED: one row in {step} of the {count} that were analysed, since Excel holds no more. "
+            "The log has them all."
         )
-        extent = fill(too_many, step, len(log.time))
-    units = Text(
-        "Temperatures in °C; a row's current holds until the next row; an empty cell is a gap.",
-        "温度单位为 °C；每行电流保持至下一行；空单元格表示缺测。",
-    )
+        extent = fill(too_many, step=step, count=len(log.time))
+    units = msg("Temperatures in °C; a row's current holds until the next row; an empty cell is a gap.")
     columns = {"time_s": log.time, "current_a": log.current, **log.sensors}
     return DataSheet(name, sentences(extent, units), {key: values[::step] for key, values in columns.items()})
 

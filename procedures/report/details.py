@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
-from cable.words import Text, say
+from cable.words import msg
 from procedures.files import read_settings, write_file
 from procedures.report.logo import read_logo
 
@@ -32,8 +32,8 @@ def _day(value: Any) -> date | None:
     if written := re.fullmatch(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?", str(value).strip()):
         with suppress(ValueError):
             return date(*map(int, written.groups()))
-    problem = Text(f"{value!s:.40} is not a date", f"{value!s:.40} 不是日期")
-    raise InputError(problem, Text("Write it as 2026-01-31", "请写作 2026-01-31"))
+    problem = msg("{value:.40} is not a date", value=str(value))
+    raise InputError(problem, msg("Write it as 2026-01-31"))
 
 
 def _listed(value: Any) -> Any:
@@ -98,7 +98,7 @@ def read_details(path: Path | str) -> ReportDetails:
     try:
         read_logo(logo)
     except InputError as error:
-        problem = Text(f"{logo} {say(error.problem, 'en')}", f"{logo} {say(error.problem, 'zh')}")
+        problem = msg("{logo} {problem}", logo=logo, problem=error.problem)
         raise InputError(problem, error.remedy, path, "logo") from None
     return details.model_copy(update={"logo": logo})
 
@@ -107,7 +107,7 @@ def save_details(details: ReportDetails, folder: Path | str, *, replace: bool = 
     """Keep the details in a folder as `report.toml`, with a copy of the logo, so that the folder stands alone."""
     path = Path(folder) / DETAILS_NAME
     if path.exists() and not replace:
-        raise InputError(Text("exists already", "已存在"), Text("Choose another folder", "请另选文件夹"), path)
+        raise InputError(msg("exists already"), msg("Choose another folder"), path)
     table = {"format_version": details.format_version, **details.model_dump(exclude_defaults=True)}
     if details.logo is not None:
         write_file(path.with_name(LOGO_NAME), read_logo(details.logo).png, replace=True)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cable.words import Language, Text
+from cable.words import Language, fill, msg
 from procedures.display.figures import COLOURS, drawing
 from procedures.display.summary import UNLIMITED
 from procedures.report import terms
@@ -37,12 +37,12 @@ def emergency_chart(ratings: Sequence[Rating], language: Language) -> "Figure":
 def legend_lines(ratings: Sequence[Rating], language: Language) -> list["Line2D"]:
     from matplotlib.lines import Line2D
 
-    after = Text("After {:.0f} A", "初始 {:.0f} A")(language)
+    after = msg("After {preload:.0f} A")
     return [
         Line2D([], [], color="#333333", label=terms.STANDARD(language), **_STANDARD),
         Line2D([], [], color="#333333", label=terms.REFINED(language), **_REFINED),
         *(
-            Line2D([], [], color=colour, lw=4, label=after.format(load))
+            Line2D([], [], color=colour, lw=4, label=fill(after, preload=load)(language))
             for load, colour in preload_colours(ratings).items()
         ),
     ]
@@ -67,7 +67,7 @@ def plot_emergency(axes: "Axes", cases: Sequence[Rating], colours: dict[float, s
             _logarithmic(axes, "y")
         _mark_unlimited(axes, cases, language)
     else:
-        duration = Text("Duration (min)", "持续时间 (min)")(language)
+        duration = msg("Duration (min)")(language)
         axes.set(xlabel=duration, ylabel=f"{terms.EMERGENCY_CURRENT(language)} (A)")
         _logarithmic(axes, "x")
 

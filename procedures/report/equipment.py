@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from cable.places import PLACE_NAMES, Place
-from cable.words import Text
+from cable.words import fill, joined, msg
 from procedures.report.blocks import (
     NOT_APPLICABLE,
     Block,
@@ -16,8 +16,6 @@ from procedures.report.blocks import (
     Paragraphs,
     Table,
     Words,
-    fill,
-    joined,
     number,
 )
 from procedures.report.details import ReportDetails
@@ -26,13 +24,13 @@ from procedures.results.run_facts import Certificate
 from procedures.results.schema import Results
 
 _ROLES = {
-    "source": Text("Current source (PLC)", "电流调控单元（PLC）"),
-    "logger": Text("Temperature logger", "温度记录仪"),
+    "source": msg("Current source (PLC)"),
+    "logger": msg("Temperature logger"),
 }
 _CALIBRATION = [
-    Column(Text("Certificate", "校准证书"), 1.5),
-    Column(Text("Due", "有效期至"), 1.0),
-    Column(Text("State", "状态"), 1.0),
+    Column(msg("Certificate"), 1.5),
+    Column(msg("Due"), 1.0),
+    Column(msg("State"), 1.0),
 ]
 _UNSTATED = Marked(NOT_STATED, "quiet")
 
@@ -50,11 +48,11 @@ def overdue(results: Results, details: ReportDetails, issued: date) -> list[str]
 
 def instruments_chapter(results: Results, details: ReportDetails, issued: date) -> Chapter:
     run, tested = results.run, date_of_test(results, details)
-    names = [Column(Text("Instrument", "仪器设备"), 1.6), Column(Text("Identity", "型号及编号"), 2.4)]
+    names = [Column(msg("Instrument"), 1.6), Column(msg("Identity"), 2.4)]
     blocks: list[Block] = []
     if run and run.instruments:
         rows = [[_ROLES[each.role], each.identity or _UNSTATED] for each in run.instruments]
-        blocks.append(Table([names[0], Column(names[1].heading, 4.5)], rows, Text("As recorded", "记录的仪器")))
+        blocks.append(Table([names[0], Column(names[1].heading, 4.5)], rows, msg("As recorded")))
     if details.instruments:
         stated: list[list[Cell]] = [
             [
@@ -64,24 +62,21 @@ def instruments_chapter(results: Results, details: ReportDetails, issued: date) 
             ]
             for each in details.instruments
         ]
-        undated = Text(
-            "The test's date is not stated, so each state is that at the date of issue.",
-            "未提供试验日期，状态按报告签发日期判定。",
-        )
-        title = Text("As stated by the laboratory", "实验室提供的仪器")
+        undated = msg("The test's date is not stated, so each state is that at the date of issue.")
+        title = msg("As stated by the laboratory")
         blocks.append(Table([*names, *_CALIBRATION], stated, title, "" if tested else undated))
     if not blocks:
-        blocks.append(Paragraphs([Text("No instruments are recorded or stated.", "未记录也未提供仪器设备信息。")]))
+        blocks.append(Paragraphs([msg("No instruments are recorded or stated.")]))
     if run and run.certificates:
         blocks.append(_certificates(run.certificates))
     elif not any(each.certificate or each.due for each in details.instruments):
-        blocks.append(Paragraphs([Text("No calibration is recorded or stated.", "未记录也未提供校准信息。")]))
-    return Chapter(Text("Instruments and calibration", "仪器设备与校准"), Text("Instruments", "仪器设备"), blocks)
+        blocks.append(Paragraphs([msg("No calibration is recorded or stated.")]))
+    return Chapter(msg("Instruments and calibration"), msg("Instruments"), blocks)
 
 
 def _calibration(certificate: str, due: str, late: bool) -> list[Cell]:
-    state: Cell = Marked(Text("in date", "有效"), "good") if due else Marked(Text("not known", "未知"), "quiet")
-    return [certificate or _UNSTATED, due or _UNSTATED, Marked(Text("OVERDUE", "已超期"), "bad") if late else state]
+    state: Cell = Marked(msg("in date"), "good") if due else Marked(msg("not known"), "quiet")
+    return [certificate or _UNSTATED, due or _UNSTATED, Marked(msg("OVERDUE"), "bad") if late else state]
 
 
 def _certificates(certificates: Sequence[Certificate]) -> Table:
@@ -96,27 +91,24 @@ def _certificates(certificates: Sequence[Certificate]) -> Table:
         ]
         for each, sensors in alike.items()
     ]
-    columns = [Column(Text("Sensors", "传感器"), 3.1), Column("U95 (K)", 0.9, numeric=True), *_CALIBRATION]
-    return Table(columns, rows, Text("Calibration of the sensors", "传感器校准"))
+    columns = [Column(msg("Sensors"), 3.1), Column("U95 (K)", 0.9, numeric=True), *_CALIBRATION]
+    return Table(columns, rows, msg("Calibration of the sensors"))
 
 
 def sensors_chapter(results: Results) -> Chapter:
     findings: list[Words] = [finding.text for finding in results.screening]
     if results.run and results.run.dropped_sensors:
-        dropped = Text("During the run the controller stopped trusting {}.", "试验中控制器已停用以下传感器：{}。")
-        findings.append(fill(dropped, joined(results.run.dropped_sensors)))
-    clean = Text(
-        "Screening found no faulty sensor. A sensor that has no partner cannot be checked against one.",
-        "筛查未发现故障传感器。同一位置仅有一个传感器时无法相互比对。",
-    )
-    title = Text("Sensors", "测温传感器")
-    found = Paragraphs(findings or [clean], Text("Findings", "筛查结果"), bullets=bool(findings))
+        dropped = msg("During the run the controller stopped trusting {dropped_sensors}.")
+        findings.append(fill(dropped, dropped_sensors=joined(results.run.dropped_sensors)))
+    clean = msg("Screening found no faulty sensor. A sensor that has no partner cannot be checked against one.")
+    title = msg("Sensors", context="equipment")
+    found = Paragraphs(findings or [clean], msg("Findings"), bullets=bool(findings))
     return Chapter(title, title, [found, _used(results)])
 
 
 def _used(results: Results) -> Table:
     def listed(names: Sequence[str] | None) -> Cell:
-        return ", ".join(names) if names else Marked(Text("none", "无"), "quiet")
+        return ", ".join(names) if names else Marked(msg("none"), "quiet")
 
     refined = results.refined
     rows: list[list[Cell]] = []
@@ -134,14 +126,13 @@ def _used(results: Results) -> Table:
             ]
         )
     columns = [
-        Column(Text("Place", "测温位置"), 1.15),
+        Column(msg("Place"), 1.15),
         Column(STANDARD, 3.3),
         Column(REFINED, 3.3),
-        Column(Text("Offsets (K)", "零点偏差 (K)"), 1.85),
+        Column(msg("Offsets (K)"), 1.85),
     ]
-    note = Text(
-        "A place's temperature is the mean of its sensors. The offsets come from the rest period, and only the refined "
-        "fit takes them off the readings.",
-        "各位置温度取所用传感器的算术平均值。零点偏差由静置阶段求得，仅精细法从读数中扣除。",
+    note = msg(
+        "A place's temperature is the mean of its sensors. "
+        "The offsets come from the rest period, and only the refined fit takes them off the readings."
     )
-    return Table(columns, rows, Text("Sensors used by each method", "各方法所用传感器"), note)
+    return Table(columns, rows, msg("Sensors used by each method"), note)

@@ -2,39 +2,17 @@
 
 from datetime import date
 
-from cable.words import Text
+from cable.words import Text, fill, joined, msg, sentences
 from procedures.report import conduct, equipment, parameters, ratings, terms
-from procedures.report.blocks import (
-    Block,
-    Cell,
-    Chapter,
-    Column,
-    Notice,
-    Pairs,
-    Signatures,
-    Table,
-    Tone,
-    Words,
-    fill,
-    joined,
-    number,
-    sentences,
-)
+from procedures.report.blocks import Block, Cell, Chapter, Column, Notice, Pairs, Signatures, Table, Tone, Words, number
 from procedures.report.details import ReportDetails
 from procedures.results.schema import Rating, Results
 
-_ROLES = (Text("Tested by", "试验"), Text("Checked by", "审核"), Text("Approved by", "批准"))
+_ROLES = (msg("Tested by"), msg("Checked by"), msg("Approved by"))
 _SIMULATED = Notice(
-    Text("Simulated test", "仿真试验"),
-    [
-        Text(
-            "These data come from a simulation. They describe no real cable.",
-            "本报告数据来自仿真，不代表任何真实电缆。",
-        )
-    ],
-    "warn",
+    msg("Simulated test"), [msg("These data come from a simulation. They describe no real cable.")], "warn"
 )
-_SEMICOLON = Text("; ", "；")
+_SEMICOLON = msg("; ")
 
 
 def is_simulated(results: Results) -> bool:
@@ -52,22 +30,22 @@ def first_page(results: Results, details: ReportDetails, issued: date, warnings:
     blocks += ratings.unchecked([*tables.emergency_time, *tables.emergency_current])
     named = [(each.role, each.name) for each in details.signatories]
     blocks.append(Signatures(named or [(role, "") for role in _ROLES]))
-    title = Text("Summary", "摘要")
+    title = msg("Summary")
     return Chapter(title, title, blocks)
 
 
 def _particulars(results: Results, details: ReportDetails, issued: date) -> Pairs:
-    run, comma = results.run, Text(", ", "，")
+    run, comma = results.run, msg(", ", context="between clauses")
     tested = f"{conduct.utc(run.started_utc)[:-3]} UTC" if run and run.started_utc else str(details.test_date or "")
     rows: list[tuple[Words, Words]] = [
-        (Text("Report number", "报告编号"), details.report_number),
-        (Text("Customer", "委托单位"), joined([details.customer, details.customer_address], comma)),
-        (Text("Sample", "试样名称"), results.sample.name),
-        (Text("Sample number", "试样编号"), details.sample_id),
-        (Text("Method", "试验依据"), terms.STANDARD_NUMBER),
-        (Text("Date of test", "试验日期"), tested or terms.NOT_STATED),
-        (Text("Operator", "试验人员"), details.operator or (run.operator if run else "")),
-        (Text("Date of issue", "签发日期"), str(issued)),
+        (msg("Report number"), details.report_number),
+        (msg("Customer"), joined([details.customer, details.customer_address], comma)),
+        (msg("Sample", context="its name"), results.sample.name),
+        (msg("Sample number"), details.sample_id),
+        (msg("Method", context="of the test"), terms.STANDARD_NUMBER),
+        (msg("Date of test"), tested or terms.NOT_STATED),
+        (msg("Operator"), details.operator or (run.operator if run else "")),
+        (msg("Date of issue"), str(issued)),
     ]
     return Pairs([(label, value) for label, value in rows if str(value)])
 
@@ -79,32 +57,32 @@ def _verdict(results: Results, details: ReportDetails, issued: date, warnings: i
     unmet, unknown, run = conditions("not met"), conditions("not known"), results.run
     lines: list[Words] = []
     if unmet:
-        lines.append(fill(Text("Not met: {}.", "不符合项：{}。"), joined(unmet, _SEMICOLON)))
+        lines.append(msg("Not met: {unmet}.", unmet=joined(unmet, _SEMICOLON)))
     if unknown:
-        lines.append(fill(Text("Not known from the data: {}.", "数据无法说明的项：{}。"), joined(unknown, _SEMICOLON)))
+        lines.append(msg("Not known from the data: {unknown}.", unknown=joined(unknown, _SEMICOLON)))
     cautions: list[Words] = [conduct.OUTCOMES[run.outcome]] if run and run.outcome in conduct.OUTCOMES else []
     if run and run.interruptions:
-        cautions.append(fill(Text("Interruptions: {}.", "试验中断 {} 次。"), len(run.interruptions)))
+        cautions.append(msg("Interruptions: {count}.", count=len(run.interruptions)))
     if equipment.overdue(results, details, issued):
-        cautions.append(Text("A calibration was overdue.", "有仪器或传感器校准已超期。"))
+        cautions.append(msg("A calibration was overdue."))
     if results.screening or (run and run.dropped_sensors):
-        cautions.append(Text("Sensors were found at fault (section 5).", "发现传感器异常（见第 5 章）。"))
+        cautions.append(msg("Sensors were found at fault (section 5)."))
     if (count := len(conduct.deviations(results, details))) or warnings:
-        listed = Text("Section 4 lists the deviations ({}) and warnings ({}).", "偏离 {} 项、警告 {} 项，见第 4 章。")
-        cautions.append(fill(listed, count, warnings))
+        listed = msg("Section 4 lists the deviations ({count}) and warnings ({warnings}).")
+        cautions.append(fill(listed, count=count, warnings=warnings))
     if cautions:
         lines.append(sentences(*cautions))
     tone: Tone
     if not results.compliance.passed:
-        title, tone = Text("Not compliant with the test conditions of {}", "试验不符合 {} 规定的试验条件"), "bad"
+        title, tone = msg("Not compliant with the test conditions of {standard}"), "bad"
     elif unknown:
-        title = Text("Compliant with {} as far as the data show", "就现有数据而言，试验符合 {} 规定的试验条件")
+        title = msg("Compliant with {standard} as far as the data show")
         # No record can show how the ends were bared, so that alone is no reason for caution.
         doubts = {each.key for each in results.compliance.checks if each.verdict == "not known"} - {"bare_ends"}
         tone = "warn" if doubts else "good"
     else:
-        title, tone = Text("Compliant with the test conditions of {}", "试验符合 {} 规定的试验条件"), "good"
-    return Notice(fill(title, terms.STANDARD_NUMBER), lines, tone)
+        title, tone = msg("Compliant with the test conditions of {standard}"), "good"
+    return Notice(fill(title, standard=terms.STANDARD_NUMBER), lines, tone)
 
 
 def _headlines(results: Results) -> Table:
@@ -112,8 +90,8 @@ def _headlines(results: Results) -> Table:
     rows = [parameters.resistance_row(*each) for each in parameters.resistances(results)][:-1]
     blank: list[Cell] = ["–", "–"]
     rows += [
-        [Text("Equivalent resistance T", "等效热阻 T"), "K·m/W", number(standard.equivalent_t_k_m_per_w), *blank],
-        [Text("Equivalent capacity C", "等效热容 C"), "J/(K·m)", number(standard.equivalent_c_j_per_k_m), *blank],
+        [msg("Equivalent resistance T"), "K·m/W", number(standard.equivalent_t_k_m_per_w), *blank],
+        [msg("Equivalent capacity C"), "J/(K·m)", number(standard.equivalent_c_j_per_k_m), *blank],
     ]
     rows += [_rating_row(each) for each in [*tables.ampacity[:2], *_typical(tables.emergency_time)]]
     columns = [
@@ -123,13 +101,11 @@ def _headlines(results: Results) -> Table:
         terms.REFINED_COLUMN,
         terms.U95_COLUMN,
     ]
-    note = Text(
-        "Standard: as the standard prescribes. Refined: a layered fit of the whole record. U95: its expanded "
-        "uncertainty (k = 2, about 95 %). Red: on the unsafe side by more than U95.",
-        "标准法：按标准规定计算。精细法：全记录的分层拟合。"
-        "U95：精细法的扩展不确定度（k = 2，约 95 %）。红色：偏于不安全且超过 U95。",
+    note = msg(
+        "Standard: as the standard prescribes. Refined: a layered fit of the whole record. "
+        "U95: its expanded uncertainty (k = 2, about 95 %). Red: on the unsafe side by more than U95."
     )
-    return Table(columns, rows, Text("Main results", "主要结果"), note if results.refined else terms.NO_REFINED_FIT)
+    return Table(columns, rows, msg("Main results"), note if results.refined else terms.NO_REFINED_FIT)
 
 
 def _typical(cases: list[Rating]) -> list[Rating]:
@@ -139,7 +115,7 @@ def _typical(cases: list[Rating]) -> list[Rating]:
 
 
 def _rating_row(rating: Rating) -> list[Cell]:
-    name = fill(
-        Text("{}: {}", "{}：{}"), ratings.question(rating), ratings.duty(rating, with_limit=rating.limit_c != 90)
+    name = msg(
+        "{label}: {value}", label=ratings.question(rating), value=ratings.duty(rating, with_limit=rating.limit_c != 90)
     )
     return [name, ratings.unit(rating), *ratings.answers(rating)]

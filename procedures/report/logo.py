@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from procedures.files import read_bytes
 
 SIZE_LIMIT = 20 * 2**20
@@ -15,12 +15,12 @@ FORMATS = ("PNG", "JPEG", "GIF", "BMP", "WEBP")
 _PRINTED = (900, 300)  # 45 by 15 mm at 500 dots an inch
 
 _UNREADABLE = (
-    Text("is not a picture that can be read", "不是可读取的图片"),
-    Text("Save the logo as PNG or JPEG", "请将标志另存为 PNG 或 JPEG"),
+    msg("is not a picture that can be read"),
+    msg("Save the logo as PNG or JPEG"),
 )
 _TOO_LARGE = (
-    Text(f"has more than {PIXEL_LIMIT // 10**6} million pixels", f"超过 {PIXEL_LIMIT // 10**4} 万像素"),
-    Text("Save a smaller copy; 900 pixels across is enough", "请另存较小的图片，宽 900 像素即可"),
+    msg("has more than {pixel_limit:,} pixels", pixel_limit=PIXEL_LIMIT),
+    msg("Save a smaller copy; 900 pixels across is enough"),
 )
 
 

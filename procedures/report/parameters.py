@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from cable.parameters import INPUT_NAMES
 from cable.places import LAYER_NAMES, PLACE_NAMES, Layer, Place
-from cable.words import Text
+from cable.words import Text, fill, joined, msg, sentences
 from procedures.report import terms
 from procedures.report.blocks import (
     NOT_APPLICABLE,
@@ -23,10 +23,7 @@ from procedures.report.blocks import (
     Table,
     Words,
     clock,
-    fill,
-    joined,
     number,
-    sentences,
     toned,
     with_uncertainty,
 )
@@ -40,31 +37,30 @@ RESISTIVITY_UNIT = "K·m/W"
 
 
 def curves_chapter(analysis: "Analysis") -> Chapter:
-    caption = Text(
+    caption = msg(
         "The record: each place's mean temperature, the ends' difference from the middle where measured, and the "
-        "current. The grey band is the window of eq. A.1.",
-        "试验记录：各位置平均温度、两端与中间导体的温差（如有测量）及电流。灰色区域为式(A.1)的取值时段。",
+        "current. The grey band is the window of eq. A.1."
     )
     picture = Picture(partial(record_chart, analysis.curves, analysis.results.standard.window_s), caption)
-    title = Text("Recorded curves", "记录曲线")
-    return Chapter(title, Text("Curves", "记录曲线"), [picture, _window(analysis.results.standard)])
+    title = msg("Recorded curves")
+    return Chapter(title, msg("Curves"), [picture, _window(analysis.results.standard)])
 
 
 def _window(standard: Standard) -> Table:
     places = [place for place in Place if place in standard.window_temperature_c]
     columns = [Column(terms.CURRENT, numeric=True), *(Column(PLACE_NAMES[place], numeric=True) for place in places)]
     row = [number(standard.window_current_a, 1), *(number(standard.window_temperature_c[place], 2) for place in places)]
-    title = Text("Means from {} to {}, the window of eq. A.1 (°C)", "式(A.1)取值时段 {} 至 {} 的平均值 (°C)")
-    return Table(columns, [row], fill(title, *map(clock, standard.window_s)))
+    title = msg("Means from {start} to {end}, the window of eq. A.1 (°C)")
+    start, end = map(clock, standard.window_s)
+    return Table(columns, [row], fill(title, start=start, end=end))
 
 
 def fits_chapter(analysis: "Analysis") -> Chapter:
     results = analysis.results
-    caption = Text(
+    caption = msg(
         "Left: the conductor computed from the current and the outer temperature by the standard's first-order "
-        "circuit. Right: the layered fit of the whole record. Below each, measured less computed; the two scales "
-        "differ.",
-        "左：按标准的一阶热路模型由电流和外层温度计算的导体温度。右：全记录的分层拟合。下方为残差（实测减计算），两图刻度不同。",
+        "circuit. Right: the layered fit of the whole record. "
+        "Below each, measured less computed; the two scales differ."
     )
     by_place = results.refined.rms_error_by_place_k if results.refined else {}
     places = [place for place in Place if place in by_place or place is Place.CONDUCTOR]
@@ -72,17 +68,17 @@ def fits_chapter(analysis: "Analysis") -> Chapter:
         [terms.STANDARD, number(results.standard.rms_error_k, 3), *[NOT_APPLICABLE] * (len(places) - 1)],
         [terms.REFINED, *(number(by_place.get(place), 3) for place in places)],
     ]
-    columns = [Column(Text("Method", "方法")), *(Column(PLACE_NAMES[place], numeric=True) for place in places)]
-    errors = Table(columns, rows, Text("R.m.s. residual (K)", "残差均方根 (K)"))
+    columns = [Column(msg("Method")), *(Column(PLACE_NAMES[place], numeric=True) for place in places)]
+    errors = Table(columns, rows, msg("R.m.s. residual (K)"))
     picture = Picture(partial(fits_chart, analysis), caption)
-    return Chapter(Text("Fits and residuals", "拟合与残差"), Text("Fits", "拟合"), [picture, errors])
+    return Chapter(msg("Fits and residuals"), msg("Fits"), [picture, errors])
 
 
 def resistances(results: Results) -> Iterator[tuple[Text, float | None, Figure | None]]:
     """Each layer's resistivity, then the total resistance: its name, the standard's value and the refined figure."""
     standard, refined = results.standard, results.refined
     for layer in (shell.layer for shell in results.sample.cable.shells):
-        name = fill(terms.LAYER_RESISTIVITY, LAYER_NAMES[layer])
+        name = fill(terms.LAYER_RESISTIVITY, layer=LAYER_NAMES[layer])
         figure = refined.resistivity_budget_k_m_per_w.get(layer) if refined else None
         yield name, standard.resistivity_k_m_per_w.get(layer), figure
     total = refined.total_resistance_k_m_per_w if refined else None
@@ -105,42 +101,36 @@ def resistance_row(name: Text, standard: float | None, refined: Figure | None) -
 def parameters_chapter(results: Results) -> Chapter:
     columns = [terms.QUANTITY, terms.UNIT, terms.STANDARD_COLUMN, terms.REFINED_COLUMN, terms.U95_COLUMN]
     rows = [[*resistance_row(*each), terms.dominant(each[2])] for each in resistances(results)]
-    note = Text(
-        "The standard's values follow eq. A.1.",
-        "标准法数值按式(A.1)计算。",
-    )
+    note = msg("The standard's values follow eq. A.1.")
     if results.sample.sheath:
-        apparent = Text(
-            "The buffer's is an apparent value that spans tape, air gap and metal sheath.",
-            "缓冲层热阻率为包含缓冲带、气隙及金属套的表观值。",
-        )
+        apparent = msg("The buffer's is an apparent value that spans tape, air gap and metal sheath.")
         note = sentences(note, apparent)
-    title = Text("Thermal resistivity of the layers", "各层热阻率")
+    title = msg("Thermal resistivity of the layers")
     blocks: list[Block] = [Table([*columns, terms.DOMINANT_COLUMN], rows, title, note)]
     if low := [name for name, standard, refined in resistances(results) if too_low(standard, refined)]:
-        line = Text(
-            "Lower than the refined value by more than its uncertainty: {}. A low value overstates the ampacity.",
-            "以下数值低于精细法结果且差值超过不确定度：{}。热阻偏低会高估载流量。",
+        line = msg(
+            "Lower than the refined value by more than its uncertainty: {layers}. A low value overstates the ampacity."
         )
-        unsafe = Text("The standard's value is on the unsafe side", "标准法数值偏于不安全")
-        blocks.append(Notice(unsafe, [fill(line, joined(low, Text("; ", "、")))], "bad"))
+        unsafe = msg("The standard's value is on the unsafe side")
+        blocks.append(
+            Notice(unsafe, [fill(line, layers=joined(low, msg("; ", context="between the items of a list")))], "bad")
+        )
     blocks += [_ac_resistance(results), _first_order(results.standard)]
     blocks.append(_layered(results.refined) if results.refined else Paragraphs([terms.NO_REFINED_FIT]))
-    return Chapter(Text("Thermal parameters", "动态热参数"), Text("Parameters", "热参数"), blocks)
+    return Chapter(msg("Thermal parameters"), msg("Parameters"), blocks)
 
 
 def _ac_resistance(results: Results) -> Paragraphs:
     resistance = results.ac_resistance
-    origin = Text("calculated by IEC 60287-1-1, not measured", "按 IEC 60287-1-1 计算，未经实测")
+    origin = msg("calculated by IEC 60287-1-1, not measured")
     if resistance.origin == "measured":
-        origin = Text("from a measurement on the sample", "取自试样实测值")
-    line = Text(
-        "R is {:.4g} Ω/km at 90 °C, {}. It follows the conductor's temperature. An error in R goes one for one into "
-        "every resistivity.",
-        "90 °C 时 R 为 {:.4g} Ω/km，{}；计算中 R 随导体温度变化。R 的误差会等比例传递到各层热阻率。",
+        origin = msg("from a measurement on the sample")
+    line = msg(
+        "R is {at_90c_ohm_per_km:.4g} Ω/km at 90 °C, {origin}. It follows the conductor's temperature. "
+        "An error in R goes one for one into every resistivity."
     )
-    title = Text("The conductor's a.c. resistance", "导体交流电阻")
-    return Paragraphs([fill(line, resistance.at_90c_ohm_per_km, origin)], title)
+    title = msg("The conductor's a.c. resistance")
+    return Paragraphs([fill(line, at_90c_ohm_per_km=resistance.at_90c_ohm_per_km, origin=origin)], title)
 
 
 def _first_order(standard: Standard) -> Table:
@@ -156,80 +146,71 @@ def _first_order(standard: Standard) -> Table:
         ]
 
     two = standard.two_points
-    at: Cell = fill(Text("at {} and {}", "取 {} 与 {}"), *map(clock, two.times_s)) if two.times_s else ""
+    at: Cell = (
+        msg("at {first} and {second}", first=clock(two.times_s[0]), second=clock(two.times_s[1])) if two.times_s else ""
+    )
     if two.ill_conditioned:
-        at = Marked(Text("ill-conditioned: do not use", "方程组病态，不宜采用"), "warn")
+        at = Marked(msg("ill-conditioned: do not use"), "warn")
     reported = FirstOrder(
         t_k_m_per_w=standard.equivalent_t_k_m_per_w,
         c_j_per_k_m=standard.equivalent_c_j_per_k_m,
         rms_error_k=standard.rms_error_k,
     )
     rows = [
-        row(Text("Two points (eq. 17)", "两点法（式(17)）"), two, at),
-        row(Text("Least squares (eq. B.8)", "最小二乘法（式(B.8)）"), standard.least_squares, ""),
-        row(
-            Text("Closest curve", "曲线误差最小"),
-            reported,
-            Marked(Text("reported; used in eq. 7", "报告值，用于式(7)"), "strong"),
-        ),
+        row(msg("Two points (eq. 17)"), two, at),
+        row(msg("Least squares (eq. B.8)"), standard.least_squares, ""),
+        row(msg("Closest curve"), reported, Marked(msg("reported; used in eq. 7"), "strong")),
     ]
     columns = [
-        Column(Text("Method", "方法"), 2.3),
+        Column(msg("Method"), 2.3),
         Column("T (K·m/W)", 1.65, numeric=True),
         Column("C (J/(K·m))", 1.65, numeric=True),
         Column("T·C (min)", 1.65, numeric=True),
-        Column(Text("R.m.s. (K)", "均方根 (K)"), 1.65, numeric=True),
-        Column(Text("Remark", "说明"), 2.9),
+        Column(msg("R.m.s. (K)"), 1.65, numeric=True),
+        Column(msg("Remark"), 2.9),
     ]
-    title = Text("Equivalent resistance T and capacity C", "等效热阻 T 与等效热容 C")
+    title = msg("Equivalent resistance T and capacity C")
     return Table(columns, rows, title, sentences(_outer(standard), _exponential(standard)))
 
 
 def _outer(standard: Standard) -> Text:
     if standard.outer_place is Place.SURFACE:
-        return Text("T spans from the conductor to the surface.", "T 为导体至电缆表面的等效热阻。")
-    line = Text(
-        "With no sensor on the surface, T spans only from the conductor to this place: {}.",
-        "电缆表面无测温点，T 仅为导体至以下位置的等效热阻：{}。",
-    )
-    return fill(line, PLACE_NAMES[standard.outer_place])
+        return msg("T spans from the conductor to the surface.")
+    line = msg("With no sensor on the surface, T spans only from the conductor to this place: {place}.")
+    return fill(line, place=PLACE_NAMES[standard.outer_place])
 
 
 def _exponential(standard: Standard) -> Text:
     if (fit := standard.exponential) is None:
-        return Text("Eq. B.3 could not be fitted to the rise.", "温升过程无法按式(B.3)拟合。")
-    line = Text(
-        "Eq. B.3, fitted from {} to {}: x1 = {:.1f} °C, x2 = {:.0f} s, x3 = {:.1f} °C, within {:.2f} K r.m.s.",
-        "式(B.3)拟合时段 {} 至 {}：x1 = {:.1f} °C，x2 = {:.0f} s，x3 = {:.1f} °C，残差均方根 {:.2f} K。",
+        return msg("Eq. B.3 could not be fitted to the rise.")
+    return msg(
+        "Eq. B.3, fitted from {start} to {end}: x1 = {x1:.1f} °C, x2 = {x2:.0f} s, x3 = {x3:.1f} °C, within "
+        "{error:.2f} K r.m.s.",
+        start=clock(fit.start_s),
+        end=clock(fit.end_s),
+        x1=fit.final_c,
+        x2=fit.time_constant_s,
+        x3=fit.initial_c,
+        error=fit.rms_error_k,
     )
-    span = clock(fit.start_s), clock(fit.end_s)
-    return fill(line, *span, fit.final_c, fit.time_constant_s, fit.initial_c, fit.rms_error_k)
 
 
 def _layered(refined: Refined) -> Table:
     def row(name: Text, unit: str, figure: Figure, scale: float = 1.0) -> list[Cell]:
         return [name, unit, *with_uncertainty(figure, scale=scale), terms.dominant(figure)]
 
-    capacity = Text("{} heat capacity at 20 °C", "{}体积热容（20 °C）")
+    capacity = msg("{layer} heat capacity at 20 °C")
     capacities = refined.heat_capacity_j_per_k_m3
     rows = [
         *(
-            row(fill(capacity, LAYER_NAMES[layer]), "MJ/(K·m³)", capacities[layer], 1e-6)
+            row(fill(capacity, layer=LAYER_NAMES[layer]), "MJ/(K·m³)", capacities[layer], 1e-6)
             for layer in Layer
             if layer in capacities
         ),
-        row(
-            Text("Growth of the insulation's, 20 to 90 °C", "绝缘层热容增幅（20～90 °C）"),
-            "%",
-            refined.capacity_growth_pct,
-        ),
-        row(
-            Text("Surface coefficient, 40 °C in a room at 20 °C", "表面散热系数（表面 40 °C，环境 20 °C）"),
-            "W/(K·m²)",
-            refined.surface_coefficient_w_per_m2_k,
-        ),
-        row(Text("Convection, over its nominal value", "对流系数与标称值之比"), "1", refined.convection_factor),
-        row(Text("Emissivity", "表面发射率"), "1", refined.emissivity),
+        row(msg("Growth of the insulation's, 20 to 90 °C"), "%", refined.capacity_growth_pct),
+        row(msg("Surface coefficient, 40 °C in a room at 20 °C"), "W/(K·m²)", refined.surface_coefficient_w_per_m2_k),
+        row(msg("Convection, over its nominal value"), "1", refined.convection_factor),
+        row(msg("Emissivity", context="of the cable's surface"), "1", refined.emissivity),
     ]
     columns = [
         Column(terms.QUANTITY.heading, 4.6),
@@ -238,24 +219,20 @@ def _layered(refined: Refined) -> Table:
         terms.U95_COLUMN,
         terms.DOMINANT_COLUMN,
     ]
-    note = fill(
-        Text("The conductor reached {:.1f} °C in the test.", "试验中导体最高温度为 {:.1f} °C。"), refined.hottest_c
-    )
-    return Table(columns, rows, Text("Other parameters of the layered fit", "分层拟合的其他参数"), note)
+    note = msg("The conductor reached {hottest_c:.1f} °C in the test.", hottest_c=refined.hottest_c)
+    return Table(columns, rows, msg("Other parameters of the layered fit"), note)
 
 
 def uncertainty_chapter(results: Results) -> Chapter:
-    title, sheet = Text("Uncertainty budget", "测量不确定度评定"), Text("Uncertainty", "不确定度")
+    title, sheet = msg("Uncertainty budget"), msg("Uncertainty")
     if results.refined is None:
         return Chapter(title, sheet, [Paragraphs([terms.NO_REFINED_FIT])])
-    method = Text(
-        "U95 is the expanded uncertainty of a refined figure, by the GUM (JCGM 100), with a coverage factor k = 2 "
-        "for about 95 %. It does not apply to the standard's figures, whose methods have errors of their own.",
-        "U95 为精细法结果的扩展不确定度，按 GUM（JCGM 100）评定，包含因子 k = 2，包含概率约 95 %。"
-        "标准法另有其方法误差，U95 不适用于标准法结果。",
+    method = msg(
+        "U95 is the expanded uncertainty of a refined figure, by the GUM (JCGM 100), with a coverage factor k = 2 for "
+        "about 95 %. It does not apply to the standard's figures, whose methods have errors of their own."
     )
     inputs = [(terms.input_name(each.input), each.stated) for each in results.refined.budget]
-    blocks: list[Block] = [Paragraphs([method]), Pairs(inputs, Text("Inputs", "输入量")), _budget(results)]
+    blocks: list[Block] = [Paragraphs([method]), Pairs(inputs, msg("Inputs")), _budget(results)]
     return Chapter(title, sheet, blocks)
 
 
@@ -285,12 +262,9 @@ def _budget(results: Results) -> Table:
     ]
     rows.append([Marked("U95", "strong"), *(share(figure, None) for figure in figures.values())])
     rows.append([terms.DOMINANT_COLUMN.heading, *(terms.dominant(figure) for figure in figures.values())])
-    columns = [Column(Text("Input", "输入量"), 1.4), *(Column(name, numeric=True) for name in figures)]
-    note = Text(
+    columns = [Column(msg("Input"), 1.4), *(Column(name, numeric=True) for name in figures)]
+    note = msg(
         "The parts add in squares. A layer's column is for its resistivity; a rating's is for the first refined "
-        "figure of its kind in the tables below.",
-        "各分量按方和根合成。各层一栏对应其热阻率；载流量、应急负荷时间一栏对应后文表中该类的第一个精细法结果。",
+        "figure of its kind in the tables below."
     )
-    return Table(
-        columns, rows, Text("Each input's part in U95, as % of the value", "各输入量对 U95 的贡献（相对值，%）"), note
-    )
+    return Table(columns, rows, msg("Each input's part in U95, as % of the value"), note)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from pylopdf_fonts_zh_cn import sans_path
 
-from cable.words import Language, Text
+from cable.words import Language, Text, fill, msg
 from procedures.display.figures import render
 from procedures.report import blocks
-from procedures.report.blocks import Block, Cell, Words, as_words, fill, printable, tone_of
+from procedures.report.blocks import Block, Cell, Words, as_words, printable, tone_of
 from procedures.report.contents import SIMULATED, TITLE, Contents, gather
 from procedures.report.details import ReportDetails
 from procedures.report.logo import Logo
@@ -21,15 +21,15 @@ if TYPE_CHECKING:
     from procedures.analysis.analyse_log import Analysis
 
 MOST_ROWS = 600  # of one table or list: some fifteen pages
-_LEFT_OUT = Text("{} rows are left out here; the workbook has them all.", "此处略去 {} 行，完整内容见工作簿。")
+_LEFT_OUT = msg("{count} rows are left out here; the workbook has them all.")
 _LABELS = {
     "title": TITLE,
     "simulated": SIMULATED,
-    "watermark": Text("SIMULATED", "仿真数据"),
-    "page": Text("Page {x} of {y}", "第 {x} 页，共 {y} 页"),
-    "figure": Text("Figure", "图"),
-    "signature": Text("Signature and date", "签字及日期"),
-    "end": Text("End of report", "报告结束"),
+    "watermark": msg("SIMULATED"),
+    "page": msg("Page {page} of {pages}"),
+    "figure": msg("Figure"),
+    "signature": msg("Signature and date"),
+    "end": msg("End of report"),
 }
 
 
@@ -115,4 +115,4 @@ def _abridged(rows: Sequence[Row], marker: Callable[[Text], Row]) -> Sequence[Ro
     if len(rows) <= MOST_ROWS:
         return rows
     half = MOST_ROWS // 2
-    return [*rows[:half], marker(fill(_LEFT_OUT, len(rows) - MOST_ROWS)), *rows[-half:]]
+    return [*rows[:half], marker(fill(_LEFT_OUT, count=len(rows) - MOST_ROWS)), *rows[-half:]]

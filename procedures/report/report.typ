@@ -131,7 +131,7 @@
   footer: context block(stroke: (top: rule), inset: (top: 5pt), grid(
     columns: (1fr, auto),
     text(size: 6.5pt, fill: inks.quiet, words.software + "    " + words.hash),
-    small(words.page.replace("{x}", str(here().page())).replace("{y}", str(counter(page).final().first()))),
+    small(words.page.replace("{page}", str(here().page())).replace("{pages}", str(counter(page).final().first()))),
   )),
   foreground: if report.is-simulated {
     rotate(-35deg, text(size: 84pt, fill: inks.bad.transparentize(95%), words.watermark))

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cable.words import Language, Text
+from cable.words import Language, msg
 from procedures.report import blocks
 from procedures.report.blocks import Block, Cell, Chapter, Marked, Number, as_words, printable, tone_of
 from procedures.report.contents import SIMULATED, TITLE, gather
@@ -28,9 +28,7 @@ def render_workbook(analysis: "Analysis", language: Language = "en", details: Re
 
     contents = gather(analysis, details)
     data = data_sheets(analysis, contents.simulated)
-    about = blocks.Pairs(
-        [(sheet.name, sheet.about) for sheet in data], Text("Data in this workbook", "本工作簿中的数据")
-    )
+    about = blocks.Pairs([(sheet.name, sheet.about) for sheet in data], msg("Data in this workbook"))
     lab = blocks.Paragraphs(
         [
             line

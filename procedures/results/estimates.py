@@ -3,7 +3,7 @@
 import math
 
 from cable.parameters import Estimate
-from cable.words import Language, Text
+from cable.words import Language, Text, msg, verbatim
 from procedures.display.summary import NOT_DETERMINED, UNLIMITED
 from procedures.results.schema import Figure
 from ratings.duty import Duty
@@ -38,16 +38,16 @@ def show(figure: Figure, unit: str = "", language: Language = "en") -> str:
 
 
 def shown(figure: Figure, unit: str = "") -> Text:
-    return Text(show(figure, unit), show(figure, unit, "zh"))
+    if figure.value is None:
+        return UNLIMITED if figure.unlimited else NOT_DETERMINED
+    return verbatim(show(figure, unit))
 
 
 def surroundings(duty: Duty) -> Text:
-    where = Text("still air", "静止空气") if duty.in_air else Text("surface", "表面")
-    return Text(f"{where.en} at {duty.outside:g} °C", f"{where.zh} {duty.outside:g} °C")
+    where = msg("still air") if duty.in_air else msg("surface")
+    return msg("{surroundings} at {temperature:g} °C", surroundings=where, temperature=duty.outside)
 
 
 def conditions(duty: Duty) -> Text:
-    where, state = surroundings(duty), Text("energised", "带电") if duty.energised else Text("de-energised", "不带电")
-    return Text(
-        f"{where.en}, {state.en}, limit {duty.limit:g} °C", f"{where.zh}，{state.zh}，允许温度 {duty.limit:g} °C"
-    )
+    where, state = surroundings(duty), msg("energised") if duty.energised else msg("de-energised")
+    return msg("{surroundings}, {voltage}, limit {limit:g} °C", surroundings=where, voltage=state, limit=duty.limit)

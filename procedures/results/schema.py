@@ -11,7 +11,7 @@ from cable.parameters import Influence, MeasuredCable, ThermalModel
 from cable.places import Layer, Place
 from cable.sample import Sample
 from cable.settings import parse_settings, refuse_newer
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.files import decode, read_bytes
 from procedures.results.run_facts import RunFacts
 from ratings.duty import Duty
@@ -217,14 +217,8 @@ class Results(Section):
         fitted = self.fitted()
         if fitted is None or self.refined is None or self.refined.total_resistance_k_m_per_w.value is None:
             raise InputError(
-                Text(
-                    "the test did not determine the resistance from conductor to surface",
-                    "试验未能确定导体至表面的热阻",
-                ),
-                Text(
-                    "Use a longer test with a surface sensor, or a nominal cable",
-                    "请使用含表面测点的更长试验，或标称电缆",
-                ),
+                msg("the test did not determine the resistance from conductor to surface"),
+                msg("Use a longer test with a surface sensor, or a nominal cable"),
                 place="refined",
             )
         return fitted
@@ -238,14 +232,14 @@ def read_results(path: Path | str) -> Results:
     path = Path(path)
     if path.is_dir():
         path /= RESULTS_NAME
-    again = Text("Give the results.json that `heatrun analyse` wrote", "请指定 heatrun analyse 生成的 results.json")
+    again = msg("Give the results.json that `heatrun analyse` wrote")
     try:
         data = json.loads(decode(read_bytes(path, SIZE_LIMIT)))
     except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(Text(f"is not valid JSON: {error}", f"不是有效的 JSON：{error}"), again, path) from None
+        raise InputError(msg("is not valid JSON: {error}", error=error), again, path) from None
     version = data.get("format_version") if isinstance(data, dict) else None
     if not isinstance(version, int) or "standard" not in data:
-        raise InputError(Text("is not a heatrun results file", "不是 heatrun 结果文件"), again, path)
+        raise InputError(msg("is not a heatrun results file"), again, path)
     try:
         refuse_newer(version, FORMAT_VERSION)
     except InputError as error:
@@ -257,5 +251,5 @@ def read_results(path: Path | str) -> Results:
     layers = {shell.layer for shell in results.sample.cable.shells}
     fit = results.refined.model if results.refined else None
     if fit and not layers == set(fit.resistivity_k_m_per_w) == set(fit.heat_capacity_j_per_k_m3):
-        raise InputError(Text("its layers are not the sample's", "各层与试样不符"), again, path, "refined.model")
+        raise InputError(msg("its layers are not the sample's"), again, path, "refined.model")
     return results

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cable.errors import InputError
-from cable.words import Language, Text
+from cable.words import Language, msg
 from procedures.report import DETAILS_NAME, ReportDetails, read_details, save_details
 from procedures.run.folder import LOG_NAME
 from procedures.run.notify import notify
@@ -33,11 +33,11 @@ class Particulars:
 
     def __post_init__(self) -> None:
         if (hours := self.rest_attested_h) is not None and not 0 <= hours <= 1e5:
-            problem = Text(f"{hours:g} is no time of rest", f"{hours:g} 不是有效的静置时间")
-            raise InputError(problem, Text("Give it in hours", "请以小时为单位填写"), place="--rest-h")
+            problem = msg("{hours:g} is no time of rest", hours=hours)
+            raise InputError(problem, msg("Give it in hours"), place="--rest-h")
         if len(self.operator) > 200 or not self.operator.isprintable():
-            remedy = Text("Give one line of up to 200 characters", "请填写不超过 200 个字符的一行")
-            raise InputError(Text("this is not a name", "不是有效的姓名"), remedy, place="--operator")
+            remedy = msg("Give one line of up to 200 characters")
+            raise InputError(msg("this is not a name"), remedy, place="--operator")
 
     def with_details_in(self, folder: Path) -> "Particulars":
         """Read now, so that a slip in the file shows before the test and not ten hours later."""

@@ -14,7 +14,7 @@ from cable.errors import InputError
 from cable.sample import Sample
 from cable.settings import Settings, SettingsFile, parse_settings
 from cable.units import Second
-from cable.words import Text
+from cable.words import msg
 from procedures.files import read_settings
 from procedures.run.conclusion import Ending, Particulars
 from procedures.run.folder import RECORD_NAME
@@ -129,9 +129,7 @@ def resume_simulation(folder: Path | str, particulars: Particulars | None = None
     folder = Path(folder)
     found = find_interrupted(folder)
     if found.header.simulation is None:
-        raise InputError(
-            Text("is not a demo", "不是演示试验"), Text("Resume it on its rig", "请在原装置上恢复"), folder
-        )
+        raise InputError(msg("is not a demo"), msg("Resume it on its rig"), folder)
     before, saved = parse_settings(Simulation, found.header.simulation, folder / RECORD_NAME), found.header.checkpoint
     simulation = parse_settings(Simulation, before.model_dump() | {"faults": (), "speed": speed or before.speed})
     gap = (time.time() - saved["wall_time_s"]) * saved["speed"] if saved["speed"] else _UNPACED_GAP

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 
 RECORD_NAME = "record.sqlite"
 LOG_NAME = "log.csv"
@@ -26,14 +26,11 @@ def require_free(folder: Path) -> None:
     except OSError as error:
         raise _unwritable(folder, error.strerror) from None
     if is_file:
-        raise InputError(Text("is a file", "是一个文件"), Text("Name a new folder", "请指定新的文件夹"), folder)
+        raise InputError(msg("is a file"), msg("Name a new folder"), folder)
     if taken:
         raise InputError(
-            Text(f"already holds a run ({taken[0]}), which is left as it is", f"已有一次试验（{taken[0]}），未作改动"),
-            Text(
-                "Name a new folder, or go on with an unfinished run by `heatrun resume`",
-                "请指定新的文件夹，或用 `heatrun resume` 继续未完成的试验",
-            ),
+            msg("already holds a run ({taken}), which is left as it is", taken=taken[0]),
+            msg("Name a new folder, or go on with an unfinished run by `heatrun resume`"),
             folder,
         )
 
@@ -77,9 +74,7 @@ def sqlite_uri(path: Path, mode: str) -> str:
 
 def in_use(folder: Path) -> InputError:
     return InputError(
-        Text("another program is running this test", "另一个程序正在运行该试验"),
-        Text("Watch it with `heatrun status`, or end it first", "可用 `heatrun status` 查看，或先结束该程序"),
-        folder,
+        msg("another program is running this test"), msg("Watch it with `heatrun status`, or end it first"), folder
     )
 
 
@@ -88,5 +83,5 @@ def _busy(error: sqlite3.Error) -> bool:
 
 
 def _unwritable(folder: Path, reason: object) -> InputError:
-    problem = Text(f"cannot be written ({reason})", f"无法写入（{reason}）")
-    return InputError(problem, Text("Choose another place", "请另选位置"), folder)
+    problem = msg("cannot be written ({reason})", reason=reason)
+    return InputError(problem, msg("Choose another place"), folder)

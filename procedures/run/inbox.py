@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cable.errors import InputError
 from cable.units import Ampere
-from cable.words import Text
+from cable.words import msg
 from procedures.files import read_bytes, write_file
 from procedures.run.folder import is_claimed
 from procedures.run.record import append_events, open_record, read_header
@@ -35,17 +35,15 @@ def send_action(folder: Path | str, action: Action, wait_s: float = 0.0) -> Entr
     saved = header.checkpoint
     action.check(saved["max_current_a"])
     if action.kind == "acknowledge" and action.value is not None and action.value not in alarms:
-        problem = Text(f"has no alarm number {action.value:g}", f"没有编号为 {action.value:g} 的报警")
-        raise InputError(problem, Text("See `heatrun status`", "请用 `heatrun status` 查看"), folder)
+        problem = msg("has no alarm number {value:g}", value=action.value)
+        raise InputError(problem, msg("See `heatrun status`"), folder)
     if saved["outcome"] is None and is_claimed(folder):
         write_file(folder / _INBOX_NAME / f"{time.time_ns()}-{uuid.uuid4().hex}.json", json.dumps(asdict(action)))
     elif action.is_remark:
         append_events(folder, [action.notice()])
     else:
         raise InputError(
-            Text("no program is running this test", "没有程序在运行该试验"),
-            Text("An unfinished test goes on with `heatrun resume`", "未完成的试验可用 `heatrun resume` 继续"),
-            folder,
+            msg("no program is running this test"), msg("An unfinished test goes on with `heatrun resume`"), folder
         )
     return _recorded(folder, action, before, time.monotonic() + wait_s)
 

@@ -14,7 +14,7 @@ from cable.errors import InputError
 from cable.sample import Sample
 from cable.settings import parse_settings
 from cable.units import Second
-from cable.words import Text
+from cable.words import msg
 from procedures.run.checkpoint import restore
 from procedures.run.conclusion import Ending, Particulars, conclude
 from procedures.run.folder import RECORD_NAME, claim, in_use, is_claimed, require_free
@@ -32,13 +32,11 @@ from rig.rig_file import RigFile
 __all__ = ["CHECKLIST", "TestSettings", "plan_for", "plan_test", "resume_test", "run_test"]
 
 CHECKLIST = (
-    Text("The sample is the one in the sample file, and its sheath is open", "试样与试样文件一致，金属套开路"),
-    Text(
-        "It is over 1.5 m long, with 150 mm of conductor bared at each end", "试样长度大于 1.5 m，两端导体各裸露 150 mm"
-    ),
-    Text("The conductor's sensors are in place, and the wiring check passes", "导体传感器已就位，接线检查通过"),
-    Text("The clamps are tight, and an end heater is on each bare end", "线夹已紧固，两个裸露端均已装好加热器"),
-    Text("Nobody is at the loop, and the emergency stop works", "回路附近无人，急停按钮有效"),
+    msg("The sample is the one in the sample file, and its sheath is open"),
+    msg("It is over 1.5 m long, with 150 mm of conductor bared at each end"),
+    msg("The conductor's sensors are in place, and the wiring check passes"),
+    msg("The clamps are tight, and an end heater is on each bare end"),
+    msg("Nobody is at the loop, and the emergency stop works"),
 )
 
 
@@ -101,16 +99,16 @@ def _read_interrupted(folder: Path, rig_file: RigFile | None) -> Interrupted:
         header = read_header(database)
     if header.checkpoint["outcome"] in ("finished", "stopped"):
         raise InputError(
-            Text("this test has ended, and there is nothing to resume", "该试验已结束，无需恢复"),
-            Text("`heatrun analyse` makes its report again", "可用 `heatrun analyse` 重新生成报告"),
+            msg("this test has ended, and there is nothing to resume"),
+            msg("`heatrun analyse` makes its report again"),
             folder,
         )
     path = folder / RECORD_NAME
     recorded = parse_settings(RigFile, header.latest.rig, path)
     if rig_file and (rig_file.sensors != header.sensors or rig_file.simulated != recorded.simulated):
         raise InputError(
-            Text("was started on a rig with other sensors, or of another kind", "开始试验时的传感器或装置类型与此不同"),
-            Text("Give the rig file of the same rig", "请使用同一装置的装置文件"),
+            msg("was started on a rig with other sensors, or of another kind"),
+            msg("Give the rig file of the same rig"),
             folder,
         )
     if rig_file:
@@ -166,7 +164,7 @@ def _greet(rig: Rig, switching_on: bool) -> list[tuple[str, str]]:
     if switching_on:
         if rig.source.read().emergency_stop:
             pressed = notice(Trip.EMERGENCY_STOP).text
-            raise RigError(Text(f"{pressed.en}. Release it, then start again.", f"{pressed.zh}。请复位后重新开始。"))
+            raise RigError(msg("{pressed}. Release it, then start again.", pressed=pressed))
         rig.source.reset()
     return identities
 
@@ -180,11 +178,11 @@ def _session(
 
 @contextmanager
 def _writing(folder: Path, rig_file: RigFile, around: Surroundings) -> Iterator[Record]:
-    remedy = Text("Free some space, or choose another disk", "请清理空间或另选磁盘")
+    remedy = msg("Free some space, or choose another disk")
     if (free := around.free_space() / 1e6) < rig_file.test.min_free_disk_mb:
-        raise InputError(Text(f"has only {free:.0f} MB free", f"可用空间仅 {free:.0f} MB"), remedy, folder)
+        raise InputError(msg("has only {free:.0f} MB free", free=free), remedy, folder)
     try:
         with closing(Record(folder, rig_file.sensors, durable=not rig_file.simulated)) as record:
             yield record
     except (OSError, sqlite3.Error) as error:
-        raise InputError(Text(f"cannot be written ({error})", f"无法写入（{error}）"), remedy, folder) from None
+        raise InputError(msg("cannot be written ({error})", error=error), remedy, folder) from None

@@ -13,7 +13,7 @@ from typing import Any
 from cable.errors import InputError
 from cable.settings import refuse_newer
 from cable.units import Second
-from cable.words import Text
+from cable.words import msg
 from procedures.run.folder import RECORD_NAME, is_run, sqlite_uri
 from rig.control.notices import Notice
 from rig.instruments import Command, SourceState
@@ -155,8 +155,8 @@ def open_record(folder: Path, mode: str = "ro") -> Iterator[sqlite3.Connection]:
     """One consistent view of a record, whether its run is live, ended or was killed."""
     path = folder / RECORD_NAME
     absent = InputError(
-        Text(f"holds no run: there is no {RECORD_NAME} in it", f"其中没有试验记录 {RECORD_NAME}"),
-        Text("Name the folder that was given as --out", "请指定试验时 --out 所给的文件夹"),
+        msg("holds no run: there is no {record_name} in it", record_name=RECORD_NAME),
+        msg("Name the folder that was given as --out"),
         folder,
     )
     if not is_run(folder):
@@ -176,11 +176,8 @@ def open_record(folder: Path, mode: str = "ro") -> Iterator[sqlite3.Connection]:
             yield database
     except (sqlite3.Error, json.JSONDecodeError) as error:
         raise InputError(
-            Text(f"cannot be used as a record ({error})", f"无法作为试验记录使用（{error}）"),
-            Text(
-                "Check that the whole folder was copied, to a disk that can be written",
-                "请确认已将整个文件夹复制到可写的磁盘",
-            ),
+            msg("cannot be used as a record ({error})", error=error),
+            msg("Check that the whole folder was copied, to a disk that can be written"),
             path,
         ) from None
 

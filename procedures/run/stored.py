@@ -13,7 +13,7 @@ from cable.places import Place
 from cable.sample import Sample
 from cable.settings import parse_settings
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from inversion.log import Log
 from procedures.logs.export import write_log
 from procedures.results.run_facts import Certificate, Event, Instrument, Interruption, RunFacts
@@ -56,9 +56,7 @@ def export_log(folder: Path | str, path: Path | str, *, raw: bool = False, repla
     """
     folder = Path(folder)
     if Path(path).name.lower().startswith(RECORD_NAME):
-        raise InputError(
-            Text("is a record's name", "是试验记录的文件名"), Text("Name a CSV file", "请指定 CSV 文件"), path
-        )
+        raise InputError(msg("is a record's name"), msg("Name a CSV file"), path)
     if not raw:
         log = read_run(folder).log
         write_log(log, path, replace=replace)
@@ -77,9 +75,7 @@ def export_log(folder: Path | str, path: Path | str, *, raw: bool = False, repla
 def _some_scans(database: sqlite3.Connection, header: Header, folder: Path) -> Scans:
     scans = read_scans(database, header)
     if not len(scans.fields["id"]):
-        raise InputError(
-            Text("holds no scan yet", "尚无扫描数据"), Text("Wait for the first", "请等待首次扫描"), folder
-        )
+        raise InputError(msg("holds no scan yet"), msg("Wait for the first"), folder)
     return scans
 
 
@@ -135,9 +131,9 @@ def _with_resistance(header: Header, scans: Scans, log: Log, folder: Path) -> tu
     except InputError:
         value = f"{resistance * 1e3:.4g} Ω/km"
         return sample, [
-            Text(
-                f"The voltage taps give {value}, which is not credible and is not used. Check their wiring and spacing",
-                f"电压测点给出的交流电阻为 {value}，不可信，未予采用。请检查接线和间距",
+            msg(
+                "The voltage taps give {value}, which is not credible and is not used. Check their wiring and spacing",
+                value=value,
             )
         ]
 

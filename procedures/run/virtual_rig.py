@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from procedures.files import write_file
 from rig.instruments import RigError
 from rig.virtual.bench import VirtualRig
@@ -24,7 +24,7 @@ def offer(rig: VirtualRig, rig_path: Path, trace_path: Path | None = None) -> It
     if trace_path:
         _require_ours(trace_path, _TRACE_HEADER)
         if trace_path.resolve() == rig_path.resolve():
-            raise InputError(Text("is named twice", "被重复指定"), Text("Choose two names", "请另选名称"), rig_path)
+            raise InputError(msg("is named twice"), msg("Choose two names"), rig_path)
     with ExitStack() as files, rig:
         if trace_path:
             write_file(trace_path, _TRACE_HEADER, replace=True)
@@ -38,8 +38,8 @@ def offer(rig: VirtualRig, rig_path: Path, trace_path: Path | None = None) -> It
 def _require_ours(path: Path, header: str) -> None:
     with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as file:
         if file.readline(200) not in ("", header):
-            problem = Text("exists, and no virtual rig wrote it", "已存在，且不是虚拟试验台写出的文件")
-            raise InputError(problem, Text("Choose another name", "请另选名称"), path)
+            problem = msg("exists, and no virtual rig wrote it")
+            raise InputError(problem, msg("Choose another name"), path)
 
 
 class _Trace:

@@ -10,7 +10,7 @@ from typing import Literal
 
 from cable.places import Place
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, msg
 from inversion.log import Log
 from procedures.run.folder import is_claimed
 from procedures.run.record import Header, open_record, read_header
@@ -23,11 +23,11 @@ __all__ = ["OUTCOME_NAMES", "PHASE_NAMES", "Alarm", "Entry", "History", "Phase",
 _RECENT = 200
 
 OUTCOME_NAMES = {
-    "finished": Text("Finished", "已完成"),
-    "stopped": Text("Stopped early", "提前停止"),
-    "aborted": Text("Aborted", "已中止"),
-    "tripped": Text("Tripped", "保护动作"),
-    "unfinished": Text("Interrupted", "已中断"),
+    "finished": msg("Finished"),
+    "stopped": msg("Stopped early"),
+    "aborted": msg("Aborted"),
+    "tripped": msg("Tripped"),
+    "unfinished": msg("Interrupted"),
 }
 
 

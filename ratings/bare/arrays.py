@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import msg
 
 Entry = TypeVar("Entry")
 
@@ -32,15 +32,15 @@ def listed(name: str, choice: str, table: Mapping[str, Entry]) -> Entry:
     """A table's entry, or a refusal that names the choices."""
     if choice not in table:
         choices = ", ".join(table)
-        problem = Text(f"'{choice}' is not tabulated", f"表中没有“{choice}”")
-        raise InputError(problem, Text(f"Use one of {choices}", f"可选：{choices}"), place=name)
+        problem = msg("'{choice}' is not tabulated", choice=choice)
+        raise InputError(problem, msg("Use one of {choices}", choices=choices), place=name)
     return table[choice]
 
 
 def _out_of_range(name: str, value: float, low: float, high: float, unit: str) -> InputError:
     given, span = f"{value:g} {unit}".rstrip(), f"{low:g} … {high:g} {unit}".rstrip()
-    problem = Text(f"{given} is outside the formulas' range, {span}", f"{given} 超出公式的适用范围 {span}")
-    return InputError(problem, Text("Check the value and its unit", "请核对数值及单位"), place=name)
+    problem = msg("{given} is outside the formulas' range, {span}", given=given, span=span)
+    return InputError(problem, msg("Check the value and its unit"), place=name)
 
 
 def falling_root(function: Callable[[Array], Array], low: ArrayLike, high: ArrayLike) -> Array:

@@ -11,7 +11,7 @@ from cable import air
 from cable.errors import InputError
 from cable.heat_transfer import radiation_coefficient
 from cable.units import Array, Celsius, Hertz
-from cable.words import Text
+from cable.words import msg
 from ratings.bare.arrays import falling_root, listed, require, within
 from ratings.bare.line import AIR_RANGE, ANGLE_RANGE, CURRENT_RANGE, IRRADIANCE_RANGE, WIND_RANGE, Weather
 from ratings.bare.metals import BareMetal
@@ -86,10 +86,8 @@ def heat_flows(busbar: Busbar, weather: Weather, temperature: ArrayLike) -> tupl
         convection = np.maximum(convection, np.pi * nusselt * angle * air.conductivity(film))
         return convection * excess, radiation * excess, busbar.absorptivity * irradiance * section.diameter
     if wind.any() or irradiance.any():
-        problem = Text("wind and sun are modelled for tubes only", "风和日照仅适用于管形导体")
-        raise InputError(
-            problem, Text("Rate rectangular bars in still air", "矩形导体请按室内静止空气计算"), place="bar"
-        )
+        problem = msg("wind and sun are modelled for tubes only")
+        raise InputError(problem, msg("Rate rectangular bars in still air"), place="bar")
     return convection * excess, radiation * excess, irradiance
 
 

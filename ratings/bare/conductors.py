@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cable.errors import InputError
 from cable.resistance import dc_resistance, skin_effect
 from cable.units import Celsius, Metre, OhmPerMetre, Value
-from cable.words import Text
+from cable.words import msg
 from ratings.bare.arrays import require
 from ratings.bare.metals import ALUMINIUM, STEEL
 
@@ -38,8 +38,8 @@ class Conductor:
             require("resistances", resistance, 1e-6, 0.1, "Ω/m")
         if self.temperatures[0] == self.temperatures[1] or not 0 <= self.resistance_slope <= self.resistance(20) / 100:
             raise InputError(
-                Text("the resistance must rise by 0 to 1 % a kelvin", "电阻随温度的增幅应为每开尔文 0 至 1 %"),
-                Text("Give it at two temperatures, in the same order", "请按相同顺序给出两个温度及其电阻"),
+                msg("the resistance must rise by 0 to 1 % a kelvin"),
+                msg("Give it at two temperatures, in the same order"),
                 place="resistances",
             )
 
@@ -59,8 +59,8 @@ class Conductor:
         """J/(K·m)."""
         if self.aluminium_mass + self.steel_mass < 1e-3:
             raise InputError(
-                Text("a temperature in time needs the conductor's mass", "暂态计算需要导线的质量"),
-                Text("Give aluminium_kg_per_m and steel_kg_per_m", "请给出 aluminium_kg_per_m 和 steel_kg_per_m"),
+                msg("a temperature in time needs the conductor's mass"),
+                msg("Give aluminium_kg_per_m and steel_kg_per_m"),
                 place="conductor",
             )
         aluminium = self.aluminium_mass * ALUMINIUM.specific_heat(temperature)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from cable.errors import InputError
 from cable.units import Array, Hertz, Metre, Second
-from cable.words import Text
+from cable.words import msg
 from ratings.bare.arrays import listed, require, within
 from ratings.bare.sections import Bars, Section, Tube
 
@@ -42,8 +42,8 @@ def shape_factor(spacing: ArrayLike, along: ArrayLike, across: ArrayLike) -> Arr
 
 
 def _overlap() -> InputError:
-    problem = Text("the conductors touch or overlap", "导体相互接触或重叠")
-    return InputError(problem, Text("Give the spacing from centre to centre", "请给出中心距"), place="spacing")
+    problem = msg("the conductors touch or overlap")
+    return InputError(problem, msg("Give the spacing from centre to centre"), place="spacing")
 
 
 def phase_shape_factor(section: Section, spacing: Metre, flat: bool) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cable.errors import InputError
 from cable.units import Ampere, Array, Celsius, Kelvin
-from cable.words import Text
+from cable.words import msg
 from ratings.bare.arrays import require, within
 from ratings.bare.joint import JointedConductor
 from ratings.bare.line import CURRENT_RANGE
@@ -111,13 +111,13 @@ def _checked(conductor: JointedConductor, distances: ArrayLike, temperatures: Ar
     x = np.abs(within("distances", distances, -1e3, 1e3, "m"))
     readings = within("temperatures", temperatures, -70, 1000, "°C")
     if x.ndim != 1 or x.shape != readings.shape or x.size < 2 or np.isnan(x + readings).any():
-        problem = Text("two readings at least are needed, each with its distance", "至少需要两个读数，且各有对应距离")
-        raise InputError(problem, Text("Give two lists of equal length", "请给出两个等长的列表"), place="distances")
+        problem = msg("two readings at least are needed, each with its distance")
+        raise InputError(problem, msg("Give two lists of equal length"), place="distances")
     if np.ptp(np.exp(-conductor.decay * x)) < 0.05:
         far = f"{conductor.reference_distance:.2g} m"
         raise InputError(
-            Text("the readings do not span the joint's hot zone", "读数未覆盖接头的发热区"),
-            Text(f"Take one at the joint and one {far} or more away", f"请在接头处及 {far} 以外各取一个读数"),
+            msg("the readings do not span the joint's hot zone"),
+            msg("Take one at the joint and one {distance} or more away", distance=far),
             place="distances",
         )
     return x, readings

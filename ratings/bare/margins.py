@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from cable.errors import InputError
 from cable.heat_transfer import ring_area
 from cable.units import Array, Celsius, Kelvin, Mask
-from cable.words import Text
+from cable.words import msg
 from ratings.bare.arrays import require
 from ratings.bare.line import AIR_RANGE, ANGLE_RANGE, CURRENT_RANGE, IRRADIANCE_RANGE, WIND_RANGE, Line, Weather, rating
 from ratings.bare.transient import temperatures, time_to_limit
@@ -88,16 +88,14 @@ def track(
     given = (time, weather.air, weather.wind, weather.wind_angle, weather.irradiance, current)
     seconds, *columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(column, dtype=float)) for column in given))
     if seconds.ndim != 1:
-        raise InputError(
-            Text("a record has one dimension", "记录须为一维数组"), Text("Track each line by itself", "请逐条线路计算")
-        )
+        raise InputError(msg("a record has one dimension"), msg("Track each line by itself"))
     most = min(DENSEST_LOAD * line.bundle * ring_area(0, line.conductor.diameter), CURRENT_RANGE[1])
     ranges = (AIR_RANGE, WIND_RANGE, ANGLE_RANGE, IRRADIANCE_RANGE, (0, most))
     good = [(column >= low) & (column <= high) for column, (low, high) in zip(columns, ranges, strict=True)]
     complete = np.logical_and.reduce(good)
     if not complete.any():
-        problem = Text("no row has usable weather and load", "没有气象与负荷数据均可用的行")
-        raise InputError(problem, Text("Check the columns and their units", "请核对各列及其单位"))
+        problem = msg("no row has usable weather and load")
+        raise InputError(problem, msg("Check the columns and their units"))
     first = max(int(usable.argmax()) for usable in good)
     *held, held_load = (column[_latest(usable)][first:] for column, usable in zip(columns, good, strict=True))
     temperature = np.full(seconds.shape, np.nan)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from cable.errors import InputError
 from cable.heat_transfer import ring_area
 from cable.units import Array, Hertz, Metre, SquareMetre
-from cable.words import Text
+from cable.words import msg
 from ratings.bare.arrays import require, within
 
 MU_0 = 4e-7 * math.pi
@@ -51,10 +51,8 @@ class Bars:
             if count == self.count and math.isclose(self.thickness, millimetres / 1e3):
                 return heights * self.height + thicknesses * self.thickness
         raise InputError(
-            Text("the cooling surface of this pack is not tabulated", "此多条母线的对流散热面积无表可查"),
-            Text(
-                "Use two bars of 6, 8 or 10 mm, or three of 8 or 10 mm", "请用两条 6、8、10 mm 或三条 8、10 mm 的导体"
-            ),
+            msg("the cooling surface of this pack is not tabulated"),
+            msg("Use two bars of 6, 8 or 10 mm, or three of 8 or 10 mm"),
             place="bar",
         )
 
@@ -86,8 +84,8 @@ class Bars:
         """The centres and the size of near-square cells, finer than the bar and the skin depth, in one quadrant."""
         side = max(min(self.thickness, skin_depth) / 4, math.sqrt(self.area / (4 * MOST_CELLS)))
         if side > skin_depth / 2:
-            problem = Text("the section is too large for its skin depth", "截面相对于集肤深度过大")
-            raise InputError(problem, Text("Give the skin factor", "请直接给出集肤效应系数"), place="bar")
+            problem = msg("the section is too large for its skin depth")
+            raise InputError(problem, msg("Give the skin factor"), place="bar")
         across = 2 * math.ceil(self.thickness / side / 2 - 1e-9)
         up = 2 * math.ceil(self.height * across / self.thickness / 2 - 1e-9)
         width, height = self.thickness / across, self.height / up

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from cable.errors import InputError
 from cable.units import Array, Celsius, Second
-from cable.words import Text
+from cable.words import msg
 from ratings.bare.arrays import falling_root, require, within
 from ratings.bare.line import BLOCK, TEMPERATURE_RANGE, HeatBalance, Line, Weather, limit_of
 
@@ -25,8 +25,8 @@ def temperatures(
     spans = np.diff(seconds)
     known = np.isfinite(seconds + balance.net(balance.air)).all()
     if len(shape) != 1 or not seconds.size or not known or (spans < 0).any():
-        problem = Text("the rows must be in order of time, and complete", "各行须按时间排序且无缺值")
-        raise InputError(problem, Text("Sort them, or use `track`, which bridges gaps", "请排序，或改用 `track`"))
+        problem = msg("the rows must be in order of time, and complete")
+        raise InputError(problem, msg("Sort them, or use `track`, which bridges gaps"))
     if start is None:
         settled = falling_root(balance[:1].net, balance.air[:1], TEMPERATURE_RANGE[1])
         start = float(np.nan_to_num(settled[0], nan=TEMPERATURE_RANGE[1]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Ampere, Array, Celsius, Kelvin, KelvinMetrePerWatt
-from cable.words import Text
+from cable.words import msg
 from ratings.buried.circuit import Circuit
 from ratings.buried.makeup import Part
 from ratings.buried.surroundings import Air, Ground
@@ -108,8 +108,7 @@ def _settle(laid: Installation, dry: bool, choose: Callable[[Array, Array], Ampe
         if np.max(np.abs([state.conductor - last.conductor, state.sheath - last.sheath])) < _SETTLED:
             return state
     raise InputError(
-        Text("the temperatures do not settle: thermal runaway", "温度不收敛：热失控"),
-        Text("Check the limit, the losses and the surroundings", "请核对温度限值、损耗和敷设环境"),
+        msg("the temperatures do not settle: thermal runaway"), msg("Check the limit, the losses and the surroundings")
     )
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cable.errors import InputError
 from cable.units import Array, Celsius, Kelvin, Second
-from cable.words import Text
+from cable.words import msg
 from ratings.buried.response import Response
 
 STEP: Second = 60.0
@@ -23,11 +23,8 @@ class ThermalRunawayError(InputError):
     """The losses grow with temperature faster than the ground takes them away."""
 
 
-RUNAWAY = Text(
-    "thermal runaway: under these currents the losses grow faster than the heat can leave",
-    "热失控：在这些电流下，损耗随温度的增长快于散热",
-)
-LOWER_THEM = Text("Check the currents, or lower them", "请核对或降低电流")
+RUNAWAY = msg("thermal runaway: under these currents the losses grow faster than the heat can leave")
+LOWER_THEM = msg("Check the currents, or lower them")
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,14 +122,12 @@ def steps_by_row(group: Group, loads: Loads) -> NDArray[np.intp]:
     pieces = np.ceil(np.diff(loads.times) / step - 1e-9).clip(1)
     if pieces.sum() > (most := min(MOST_STEPS, MOST_TEMPERATURES // count)):
         raise InputError(
-            Text(
-                f"the history takes {pieces.sum():.0f} steps of a minute or less, and the limit is {most}",
-                f"该负荷历程需要 {pieces.sum():.0f} 个时间步（每步不超过 1 min），上限为 {most}",
+            msg(
+                "the history takes {steps:.0f} steps of a minute or less, and the limit is {most}",
+                steps=pieces.sum(),
+                most=most,
             ),
-            Text(
-                "Check its times and currents, or split it and resume from a saved state",
-                "请核对时间和电流，或分段计算并从保存的状态续算",
-            ),
+            msg("Check its times and currents, or split it and resume from a saved state"),
         )
     return pieces.astype(np.intp)
 

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias, cast, get_args
 
 from cable.errors import InputError
 from cable.units import Ampere
-from cable.words import Text
+from cable.words import msg, verbatim
 from rig.control.notices import Notice, Phase, notice
 from rig.control.plan import Plan
 from rig.control.sequence import end, enter
@@ -33,8 +33,8 @@ class Action:
         try:
             value = None if written is None else float(written)
         except ValueError:
-            problem = Text(f"'{written}' is not a number", f"“{written}”不是数值")
-            raise InputError(problem, Text("Give the number alone", "请只填写数值"), place=kind) from None
+            problem = msg("'{written}' is not a number", written=written)
+            raise InputError(problem, msg("Give the number alone"), place=kind) from None
         return cls(cast(ActionKind, kind), value, operator=operator)
 
     @property
@@ -46,47 +46,43 @@ class Action:
         """Raise `InputError` if this can never be carried out."""
         if self.kind not in get_args(ActionKind):
             known = ", ".join(get_args(ActionKind))
-            raise InputError(
-                Text(f"unknown action '{self.kind}'", f"未知操作“{self.kind}”"),
-                Text(f"Use one of {known}", f"可选：{known}"),
-            )
+            raise InputError(msg("unknown action '{kind}'", kind=self.kind), msg("Use one of {known}", known=known))
         ranges = {"holding-current": (1.0, max_current, "A"), "lead": (*_LEADS, "K")}
         if self.kind in ranges:
             low, high, unit = ranges[self.kind]
             if self.value is None or not low <= self.value <= high:
                 raise InputError(
-                    Text("the value is missing or out of range", "未填写数值或数值超出范围"),
-                    Text(f"Give {low:g} to {high:g} {unit}", f"请填写 {low:g}～{high:g} {unit}"),
+                    msg("the value is missing or out of range"),
+                    msg("Give {low:g} to {high:g} {unit}", low=low, high=high, unit=unit),
                     place=self.kind,
                 )
         elif self.value is not None and self.kind != "acknowledge":
-            raise InputError(Text("takes no value", "不需要数值"), Text("Leave it out", "请删除"), place=self.kind)
+            raise InputError(msg("takes no value"), msg("Leave it out"), place=self.kind)
         if len(self.text) + len(self.operator) > NOTE_LIMIT or (self.kind == "note" and not self.text.strip()):
             raise InputError(
-                Text("the note is empty or too long", "备注为空或过长"),
-                Text(f"Write 1 to {NOTE_LIMIT} characters", f"请填写 1～{NOTE_LIMIT} 个字符"),
+                msg("the note is empty or too long"), msg("Write 1 to {note_limit} characters", note_limit=NOTE_LIMIT)
             )
 
     def notice(self, done: bool = True) -> Notice:
         """How it reads in the record."""
         value = self.value or 0.0
-        english, chinese = {
-            "hold": ("Hold: the test stays where it is", "保持：试验停留在当前状态"),
-            "release": ("Release: the test goes on", "继续：试验恢复进行"),
-            "start": ("Start without waiting for the sample to come to rest", "不再等待试样平衡，直接开始升温"),
-            "holding-current": (f"Holding current set to {value:g} A", f"保温电流设为 {value:g} A"),
-            "lead": (f"End slow-down lead set to {value:g} K", f"端部减速提前量设为 {value:g} K"),
-            "note": (self.text, self.text),
-            "stop": ("Stop", "停止"),
-            "abort": ("Abort", "中止"),
-            "acknowledge": ("Alarm acknowledged", "报警已确认") if value else ("Alarms acknowledged", "全部报警已确认"),
+        text = {
+            "hold": msg("Hold: the test stays where it is"),
+            "release": msg("Release: the test goes on"),
+            "start": msg("Start without waiting for the sample to come to rest"),
+            "holding-current": msg("Holding current set to {value:g} A", value=value),
+            "lead": msg("End slow-down lead set to {value:g} K", value=value),
+            "note": verbatim(self.text),
+            "stop": msg("Stop"),
+            "abort": msg("Abort"),
+            "acknowledge": msg("Alarm acknowledged") if value else msg("Alarms acknowledged"),
         }[self.kind]
         if not done:
-            english, chinese = f"{english} (no effect in this phase)", f"{chinese}（当前阶段无效）"
+            text = msg("{action} (no effect in this phase)", action=text)
         if self.operator:
-            english, chinese = f"{english} ({self.operator})", f"{chinese}（{self.operator}）"
+            text = msg("{action} ({operator})", action=text, operator=self.operator)
         subject = f"{value:g}" if self.value is not None else ""
-        return Notice("note" if self.kind == "note" else "action", self.kind, Text(english, chinese), subject)
+        return Notice("note" if self.kind == "note" else "action", self.kind, text, subject)
 
 
 def act(plan: Plan, state: State, action: Action) -> tuple[State, list[Notice]]:

@@ -9,7 +9,7 @@ from cable.construction import Cable
 from cable.errors import InputError
 from cable.places import SENSORS, Place, place_of
 from cable.units import Ampere, Celsius, Kelvin, OhmPerMetre, Second
-from cable.words import Text
+from cable.words import msg
 from rig.control.model import USUAL_ROOM, Lags, LossModel
 from rig.control.settings import RIG_CURRENT_LIMIT, TestSettings
 
@@ -130,31 +130,28 @@ def plan_test(cable: Cable, settings: TestSettings | None = None, hardware: Hard
     target, needed, limit = f"{settings.target_c:g} °C", plan.holding_current, plan.ceiling(math.inf)
     if Place.CONDUCTOR not in plan.groups:
         raise InputError(
-            Text("the rig has no sensor on the middle of the conductor", "试验装置在中间导体处没有传感器"),
-            Text("Add conductor_1 to a logger's channels in the rig file", "请在装置文件的通道中添加 conductor_1"),
+            msg("the rig has no sensor on the middle of the conductor"),
+            msg("Add conductor_1 to a logger's channels in the rig file"),
         )
     if needed * _SPARE > limit:
         raise InputError(
-            Text(
-                f"the rig cannot bring this sample to {target}: holding it there takes about {needed:.0f} A, "
-                f"and {limit:.0f} A is the most that may flow for long. No current has flowed",
-                f"试验装置无法将该试样加热到 {target}：保温约需 {needed:.0f} A，"
-                f"而长期允许电流为 {limit:.0f} A。尚未通电",
+            msg(
+                "the rig cannot bring this sample to {target}: holding it there takes about {needed:.0f} A, and "
+                "{limit:.0f} A is the most that may flow for long. No current has flowed",
+                target=target,
+                needed=needed,
+                limit=limit,
             ),
-            Text(
-                "Check the sample's dimensions and the rig file's current limits, or use a stronger rig",
-                "请核对试样尺寸和装置文件中的电流限值，或改用容量更大的装置",
-            ),
+            msg("Check the sample's dimensions and the rig file's current limits, or use a stronger rig"),
         )
     if math.isinf(plan.heat_time):
         hours = f"{settings.heat_limit_h:g} h"
         raise InputError(
-            Text(
-                f"the rig cannot bring this sample to {target} within {hours}. No current has flowed",
-                f"试验装置无法在 {hours} 内将该试样加热到 {target}。尚未通电",
+            msg(
+                "the rig cannot bring this sample to {target} within {hours}. No current has flowed",
+                target=target,
+                hours=hours,
             ),
-            Text(
-                "Raise the current limits or heat_limit_h in the rig file", "请调高装置文件中的电流限值或 heat_limit_h"
-            ),
+            msg("Raise the current limits or heat_limit_h in the rig file"),
         )
     return plan

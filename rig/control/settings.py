@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_v
 
 from cable.errors import InputError
 from cable.settings import Settings
-from cable.words import Text
+from cable.words import msg
 
 RIG_CURRENT_LIMIT = 4000.0  # A, T/GDWCA 0137 annex A
 PROLONGED_CURRENT_LIMIT = 3500.0
@@ -70,22 +70,16 @@ class TestSettings(Settings):
         """The usual error for a value of the wrong type would repeat it."""
         if about.field_name in ("notify_url", "ping_url"):
             if not isinstance(value, str | None):
-                raise InputError(Text("this is not one text", "不是单个文本"), Text("Put it in quotes", "请加引号"))
+                raise InputError(msg("this is not one text"), msg("Put it in quotes"))
         elif not (isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)):
-            raise InputError(
-                Text("this is not a list of texts", "不是文本列表"),
-                Text('Write it like ["first", "second"]', '请仿照 ["第一项", "第二项"] 书写'),
-            )
+            raise InputError(msg("this is not a list of texts"), msg('Write it like ["first", "second"]'))
         return value
 
     @field_validator("notify_url", "ping_url")
     @classmethod
     def _web_address(cls, url: str | None) -> str | None:
         if url is not None and not _is_web_address(url):
-            raise InputError(
-                Text("this is not a web address", "不是有效的网址"),
-                Text("Begin it with http:// or https://", "请以 http:// 或 https:// 开头"),
-            )
+            raise InputError(msg("this is not a web address"), msg("Begin it with http:// or https://"))
         return url
 
     @model_validator(mode="after")
@@ -93,11 +87,8 @@ class TestSettings(Settings):
         for key in ("heating_current_a", "holding_current_a"):
             if (getattr(self, key) or 0) > self.max_current_a:
                 raise InputError(
-                    Text(
-                        f"it is above max_current_a, {self.max_current_a:g} A",
-                        f"超过 max_current_a（{self.max_current_a:g} A）",
-                    ),
-                    Text("Lower it", "请调低"),
+                    msg("it is above max_current_a, {max_current_a:g} A", max_current_a=self.max_current_a),
+                    msg("Lower it"),
                     place=key,
                 )
         return self

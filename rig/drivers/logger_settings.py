@@ -10,12 +10,12 @@ from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny, mod
 from cable.errors import InputError
 from cable.places import SENSORS, Place
 from cable.settings import Settings, parse_settings
-from cable.words import Text
+from cable.words import msg
 from rig.drivers.modbus_settings import ModbusDevice, WireAddress
 from rig.drivers.registers import DataType, WordOrder, width
 
 _SENSOR = re.compile(rf"({'|'.join(Place)})(_[1-9][0-9]?)?")
-_WIRING = Text("Check it against the wiring", "请对照接线核对")
+_WIRING = msg("Check it against the wiring")
 
 
 def _wired_once(channels: dict[str, int]) -> dict[str, int]:
@@ -23,13 +23,10 @@ def _wired_once(channels: dict[str, int]) -> dict[str, int]:
     for sensor, channel in channels.items():
         if not _SENSOR.fullmatch(sensor):
             like = (get_close_matches(sensor.lower(), SENSORS, n=1) or SENSORS)[0]
-            remedy = Text(
-                f"Name it like '{like}', after one of {', '.join(Place)}",
-                f"请仿照“{like}”命名，位置可取 {', '.join(Place)}",
-            )
-            raise InputError(Text("unknown sensor", "未知的传感器"), remedy, place=sensor)
+            remedy = msg("Name it like '{example}', after one of {places}", example=like, places=", ".join(Place))
+            raise InputError(msg("unknown sensor"), remedy, place=sensor)
         if (other := taken.setdefault(channel, sensor)) != sensor:
-            problem = Text(f"channel {channel} is also {other}", f"通道 {channel} 已分配给 {other}")
+            problem = msg("channel {channel} is also {other}", channel=channel, other=other)
             raise InputError(problem, _WIRING, place=sensor)
     return channels
 
@@ -50,8 +47,8 @@ class VisaDevice(Settings):
         # A maker's VISA library also knows aliases, which may be any word.
         if self.visa_library == "@py" and not re.match(r"(?i)(TCPIP|GPIB|USB|PRLGX).*::|ASRL.", self.resource):
             forms = "TCPIP0::<host>::5025::SOCKET, GPIB0::9::INSTR, ASRL3::INSTR"
-            remedy = Text(f"Write it like {forms}", f"请仿照 {forms} 书写")
-            raise InputError(Text("is not a VISA resource", "不是 VISA 资源名"), remedy, place="resource")
+            remedy = msg("Write it like {forms}", forms=forms)
+            raise InputError(msg("is not a VISA resource"), remedy, place="resource")
         return self
 
     @property
@@ -73,12 +70,12 @@ class ScannerSettings(VisaDevice):
         slots = 2 if self.model in ("2700", "DAQ6510") else 3
         for sensor, channel in self.channels.items():
             if not (1 <= channel // 100 <= slots and channel % 100):
-                problem = Text(f"the {self.model} has no channel {channel}", f"{self.model} 没有通道 {channel}")
-                remedy = Text("Write the slot and two digits, such as 101", "请写槽号加两位通道号，如 101")
+                problem = msg("the {model} has no channel {channel}", model=self.model, channel=channel)
+                remedy = msg("Write the slot and two digits, such as 101")
                 raise InputError(problem, remedy, place=f"channels.{sensor}")
         if self.model == "2700" and len(self.channels) < 2:
-            problem = Text("the 2700 cannot scan a single channel", "2700 不能只扫描一个通道")
-            raise InputError(problem, Text("Give it two or more", "请至少配置两个"), place="channels")
+            problem = msg("the 2700 cannot scan a single channel")
+            raise InputError(problem, msg("Give it two or more"), place="channels")
         return self
 
 
@@ -106,7 +103,7 @@ class YokogawaModbusSettings(ModbusDevice):
     def _channels_exist(self) -> Self:
         for sensor, channel in self.channels.items():
             if channel >= 1000 or not 1 <= channel % 100 <= 50:
-                problem = Text(f"the main unit has no channel {channel:04}", f"主单元没有通道 {channel:04}")
+                problem = msg("the main unit has no channel {channel:04}", channel=channel)
                 raise InputError(problem, _WIRING, place=f"channels.{sensor}")
         return self
 
@@ -129,12 +126,12 @@ class RecorderSettings(ModbusDevice):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        remedy = Text("Check it against the recorder's manual", "请对照记录仪手册核对")
+        remedy = msg("Check it against the recorder's manual")
         if (self.stride or 2) < width(self.type):
-            problem = Text(f"is too short for {self.type}", f"小于 {self.type} 所占的寄存器数")
+            problem = msg("is too short for {type}", type=self.type)
             raise InputError(problem, remedy, place="stride")
         if self.address_of(max(self.channels.values())) + width(self.type) > 65536:
-            problem = Text("puts the last channel past address 65535", "使最后一个通道超出地址 65535")
+            problem = msg("puts the last channel past address 65535")
             raise InputError(problem, remedy, place="first_address")
         return self
 
@@ -153,8 +150,8 @@ def _by_model(data: Any) -> Any:
     written = str(data.get("model", "")) if isinstance(data, Mapping) else ""
     model = next((model for model in MODELS if model.lower() == written.lower()), None)
     if model is None:
-        remedy = Text(f"Choose one of {', '.join(MODELS)}", f"请从 {', '.join(MODELS)} 中选择")
-        raise InputError(Text(f"unknown logger '{written}'", f"未知的记录仪“{written}”"), remedy, place="model")
+        remedy = msg("Choose one of {models}", models=", ".join(MODELS))
+        raise InputError(msg("unknown logger '{written}'", written=written), remedy, place="model")
     return parse_settings(MODELS[model], {**data, "model": model})
 
 

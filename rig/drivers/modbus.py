@@ -13,24 +13,22 @@ from pymodbus.exceptions import ConnectionException
 from pymodbus.framer import FramerRTU
 from pymodbus.pdu import ModbusPDU
 
-from cable.words import Text
+from cable.words import Text, msg
 from rig.drivers.modbus_settings import ModbusDevice
 from rig.instruments import Clock, LinkError
 
 # Each failure is raised as a LinkError; pymodbus would also print it, with a dump of frames.
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
-_NO_CONNECTION = Text("cannot be reached; check its power, cable and address", "无法连接；请检查电源、线缆和地址")
-_NO_ANSWER = Text(
-    "did not answer; check its cable, unit number and line settings", "无应答；请检查线缆、站号和通信参数"
-)
-_WRONG_ANSWER = Text("sent a reply that does not fit the request", "的应答与请求不符")
+_NO_CONNECTION = msg("cannot be reached; check its power, cable and address")
+_NO_ANSWER = msg("did not answer; check its cable, unit number and line settings")
+_WRONG_ANSWER = msg("sent a reply that does not fit the request")
 _REFUSALS = {
-    1: Text("it lacks that function", "不支持该功能码"),
-    2: Text("it has no such address; 40001 is address 0", "无此地址；40001 对应地址 0"),
-    3: Text("it does not take that value or count", "数值或数量无效"),
-    6: Text("it is busy", "设备忙"),
-    11: Text("no device has that unit number", "该站号无设备应答"),
+    1: msg("it lacks that function"),
+    2: msg("it has no such address; 40001 is address 0"),
+    3: msg("it does not take that value or count"),
+    6: msg("it is busy"),
+    11: msg("no device has that unit number"),
 }
 
 
@@ -100,7 +98,7 @@ class ModbusLink:
 
     def failure(self, what: Text) -> LinkError:
         device = f"{self._settings.address} #{self._settings.unit}"
-        return LinkError(Text(f"The Modbus device at {device} {what.en}.", f"Modbus 设备 {device} {what.zh}。"))
+        return LinkError(msg("The Modbus device at {device} {trouble}.", device=device, trouble=what))
 
     @contextmanager
     def _exchange(self, urgent: bool = False) -> Iterator[ModbusSerialClient | ModbusTcpClient]:
@@ -140,11 +138,14 @@ class ModbusLink:
     def _verify(self, reply: ModbusPDU, function: int, address: int, fits: bool) -> None:
         if reply.isError():
             code = reply.exception_code
-            why = _REFUSALS.get(code, Text("it reports a failure", "设备报告故障"))
+            why = _REFUSALS.get(code, msg("it reports a failure"))
             raise self.failure(
-                Text(
-                    f"refused function {function} at address {address} with exception {code}: {why.en}",
-                    f"以异常码 {code} 拒绝了对地址 {address} 的功能码 {function}：{why.zh}",
+                msg(
+                    "refused function {function} at address {address} with exception {code}: {why}",
+                    function=function,
+                    address=address,
+                    code=code,
+                    why=why,
                 )
             )
         if reply.function_code != function or not fits:

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings
-from cable.words import Text
+from cable.words import msg
 from rig.drivers.registers import WordOrder
 
 LinkKind = Literal["tcp", "rtu", "rtu-over-tcp"]
@@ -30,14 +30,14 @@ class ModbusDevice(Settings):
     def _reachable(self) -> Self:
         needed, unused = ("serial_port", "host") if self.link == "rtu" else ("host", "serial_port")
         if getattr(self, unused) is not None:
-            problem = Text(f"has no use with link = '{self.link}'", f"在 link = '{self.link}' 时无效")
-            raise InputError(problem, Text("Remove it, or change link", "请删除，或修改 link"), place=unused)
+            problem = msg("has no use with link = '{link}'", link=self.link)
+            raise InputError(problem, msg("Remove it, or change link"), place=unused)
         if getattr(self, needed) is None:
-            problem = Text(f"is needed with link = '{self.link}'", f"在 link = '{self.link}' 时必须给出")
-            raise InputError(problem, Text("Add it", "请补充"), place=needed)
+            problem = msg("is needed with link = '{link}'", link=self.link)
+            raise InputError(problem, msg("Add it"), place=needed)
         if self.link != "tcp" and not 1 <= self.unit <= 247:
-            problem = Text("must be from 1 to 247 on an RTU line", "RTU 线路上必须为 1 至 247")
-            raise InputError(problem, Text("Give the device's own address", "请填写设备的站号"), place="unit")
+            problem = msg("must be from 1 to 247 on an RTU line")
+            raise InputError(problem, msg("Give the device's own address"), place="unit")
         return self
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from cable.units import Second
-from cable.words import Text
+from cable.words import Text, msg
 from rig.drivers.heartbeat import Heartbeat
 from rig.drivers.modbus import ModbusLink, Wire
 from rig.drivers.motor import Motor
@@ -82,7 +82,7 @@ class Plc:
             return Command()
         if not all(map(math.isfinite, (command.current, command.left_heater, command.right_heater))):
             self.switch_off()
-            raise RigError(Text(f"A command is not a number: {command}", f"指令不是有效数值：{command}"))
+            raise RigError(msg("A command is not a number: {command}", command=command))
         now, bits = self._clock.monotonic(), self._settings.control_bits
         heaters = (min(max(share, 0.0), 1.0) for share in (command.left_heater, command.right_heater))
         sent = Command(True, self._ramp(command.current, now), *heaters)
@@ -105,18 +105,10 @@ class Plc:
         self._send({})
         if not cleared:
             raise RigError(
-                Text(
-                    "The PLC's watchdog or fault did not clear. Remove the cause at the source, then start again.",
-                    "PLC 的看门狗或故障未能复位。请排除电源故障后重新开始。",
-                )
+                msg("The PLC's watchdog or fault did not clear. Remove the cause at the source, then start again.")
             )
         if self._motor and not self._wait_until_clear(("running_down",), 3 * CURRENT_LIMIT / self._motor.rate):
-            raise RigError(
-                Text(
-                    "The transformer did not return to zero. Check its motor and its limit switch.",
-                    "调压器未回到零位。请检查电机和限位开关。",
-                )
-            )
+            raise RigError(msg("The transformer did not return to zero. Check its motor and its limit switch."))
 
     def switch_off(self) -> None:
         self._stand_down()
@@ -167,9 +159,9 @@ class Plc:
             raise RigError(self._misread(shown))
         if not -100 < (current := values["current_a"]) < 10 * CURRENT_LIMIT:
             raise self._link.failure(
-                Text(
-                    f"gives a current of {current:.4g} A; check word_order and the type and scale of current_a",
-                    f"给出的电流为 {current:.4g} A；请核对 word_order 及 current_a 的类型和比例",
+                msg(
+                    "gives a current of {current:.4g} A; check word_order and the type and scale of current_a",
+                    current=current,
                 )
             )
 
@@ -177,14 +169,17 @@ class Plc:
         """Say which order of words and bytes would have given the test value, if any."""
         settings, register = self._settings, self._inputs["test_value"]
         table = self._link.read()[register.function]
-        remedy = Text("Check the addresses in [source.registers]", "请核对 [source.registers] 中的地址")
+        remedy = msg("Check the addresses in [source.registers]")
         for layout in LAYOUTS:
             if _is_test_value(register.scale * decode([table[a] for a in register.span], register.type, *layout)):
                 remedy = layout_remedy(layout)
                 break
-        return Text(
-            f"The test value of the PLC at {settings.address} reads {shown:.4g}, not {TEST_VALUE}. {remedy.en}.",
-            f"PLC（{settings.address}）的测试值读数为 {shown:.4g}，应为 {TEST_VALUE}。{remedy.zh}。",
+        return msg(
+            "The test value of the PLC at {address} reads {reading:.4g}, not {test_value}. {remedy}.",
+            address=settings.address,
+            reading=shown,
+            test_value=TEST_VALUE,
+            remedy=remedy,
         )
 
     def _wait_until_clear(self, flags: tuple[str, ...], longest: Second) -> bool:

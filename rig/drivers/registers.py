@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias
 
-from cable.words import Text
+from cable.words import Text, msg
 
 DataType: TypeAlias = Literal["int16", "uint16", "int32", "uint32", "float32"]
 WordOrder: TypeAlias = Literal["high-first", "low-first"]
@@ -36,7 +36,7 @@ def encode(value: float, kind: DataType, order: WordOrder, swap_bytes: bool = Fa
 
 def layout_remedy(layout: Layout) -> Text:
     order, swap = f'word_order = "{layout[0]}"', f"swap_bytes = {str(layout[1]).lower()}"
-    return Text(f"The word order is wrong: set {order} and {swap}", f"字序有误：请设置 {order}、{swap}")
+    return msg("The word order is wrong: set {order} and {swap}", order=order, swap=swap)
 
 
 def blocks(spans: Iterable[tuple[int, int]]) -> list[range]:

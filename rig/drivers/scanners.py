@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from cable.words import Text
+from cable.words import msg
 from rig.drivers.logger_settings import ScannerSettings
 from rig.drivers.visa import VisaLink
 from rig.instruments import Clock, RigError
@@ -121,9 +121,11 @@ class Scanner:
         model = found[1].upper().removeprefix("MODEL").strip()
         if _DIALECTS.get(model) is not _DIALECTS[expected]:
             raise RigError(
-                Text(
-                    f"The logger at {where} is a {model}, not a {expected}. Correct its model or resource.",
-                    f"记录仪 {where} 的型号是 {model}，不是 {expected}。请更正 model 或 resource。",
+                msg(
+                    "The logger at {address} is a {model}, not a {expected}. Correct its model or resource.",
+                    address=where,
+                    model=model,
+                    expected=expected,
                 )
             )
 
@@ -140,11 +142,11 @@ class Scanner:
         if int(error[1]):
             where, refused = self._settings.resource, f"'{commands[-1]}' ({reply})"
             raise RigError(
-                Text(
-                    f"The logger at {where} refused {refused}. Check its cards, channels and settings: "
-                    "a four-wire sensor takes two channels, and only the lower one is named.",
-                    f"记录仪 {where} 拒绝了 {refused}。请核对板卡、通道和设置："
-                    "四线制传感器占两个通道，只填写编号较小的一个。",
+                msg(
+                    "The logger at {address} refused {refused}. Check its cards, channels and settings: a four-wire "
+                    "sensor takes two channels, and only the lower one is named.",
+                    address=where,
+                    refused=refused,
                 )
             )
 

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from cable.errors import InputError
 from cable.settings import Settings
 from cable.units import Ampere
-from cable.words import Text
+from cable.words import msg
 from rig.drivers.modbus_settings import ModbusDevice, WireAddress
 from rig.drivers.registers import DataType, encode, width
 from rig.instruments import CURRENT_LIMIT
@@ -26,7 +26,7 @@ LONGEST_PULSE_S = 10.0
 MOTOR_DUTY = 0.5
 """The share of the time for which a ramp may need the motor; the rest lets it catch up and the current settle."""
 
-_MAP = Text("Check it against the PLC's program", "请对照 PLC 程序核对")
+_MAP = msg("Check it against the PLC's program")
 
 
 class Output(Settings):
@@ -76,11 +76,11 @@ class RegisterMap(Settings):
             for address in register.span:
                 other = taken.setdefault((getattr(register, "function", 3), address), name)
                 if other != name:
-                    problem = Text(f"overlaps {other} at address {address}", f"与 {other} 在地址 {address} 处重叠")
+                    problem = msg("overlaps {other} at address {address}", other=other, address=address)
                     raise InputError(problem, _MAP, place=name)
             plain_word = register.type in ("uint16", "int16") and register.scale == 1
             if name in ("control", "status", "heartbeat", "heartbeat_echo") and not plain_word:
-                raise InputError(Text("must be one unscaled 16-bit word", "必须是不缩放的 16 位字"), _MAP, place=name)
+                raise InputError(msg("must be one unscaled 16-bit word"), _MAP, place=name)
         return self
 
 
@@ -89,7 +89,7 @@ class _Bits(Settings):
     def _distinct(self) -> Self:
         bit, uses = Counter(bit for _, bit in self).most_common(1)[0]
         if uses > 1:
-            raise InputError(Text(f"bit {bit} has two meanings", f"第 {bit} 位被重复定义"), _MAP)
+            raise InputError(msg("bit {bit} has two meanings", bit=bit), _MAP)
         return self
 
 
@@ -155,7 +155,7 @@ class SourceSettings(ModbusDevice):
             try:
                 encode(value / register.scale, register.type, self.word_order)
             except struct.error:
-                problem = Text(f"cannot hold {value:g} with this type and scale", f"此类型和比例无法表示 {value:g}")
+                problem = msg("cannot hold {value:g} with this type and scale", value=value)
                 raise InputError(problem, _MAP, place=f"registers.{name}") from None
         return self
 
@@ -182,5 +182,5 @@ class SourceSettings(ModbusDevice):
 def _all_given(keys: Mapping[str, object], reason: str) -> None:
     for key, value in keys.items():
         if value is None:
-            problem = Text(f"is needed with {reason}", f"给出 {reason} 时必须填写")
-            raise InputError(problem, Text("Add it", "请补充"), place=key)
+            problem = msg("is needed with {reason}", reason=reason)
+            raise InputError(problem, msg("Add it"), place=key)

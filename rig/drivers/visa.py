@@ -8,7 +8,7 @@ import pyvisa
 from pyvisa.constants import ControlFlow
 from pyvisa.resources import MessageBasedResource, SerialInstrument
 
-from cable.words import Text
+from cable.words import Text, msg
 from rig.drivers.logger_settings import VisaDevice
 from rig.instruments import Clock, LinkError
 
@@ -34,9 +34,9 @@ class VisaLink:
         except BaseException as error:
             self.close()
             if isinstance(error, ConnectionError):
-                what = Text("cannot be reached; check its power, cable and address", "无法连接；请检查电源、线缆和地址")
+                what = msg("cannot be reached; check its power, cable and address")
             elif isinstance(error, pyvisa.Error | OSError):
-                what = Text("did not answer; check its cable and line settings", "无应答；请检查线缆和通信参数")
+                what = msg("did not answer; check its cable and line settings")
             else:
                 raise
             raise self.failure(what) from None
@@ -63,11 +63,11 @@ class VisaLink:
 
     def failure(self, what: Text) -> LinkError:
         where = self._settings.resource
-        return LinkError(Text(f"The logger at {where} {what.en}.", f"记录仪 {where} {what.zh}。"))
+        return LinkError(msg("The logger at {address} {trouble}.", address=where, trouble=what))
 
     def garbled(self, reply: str) -> LinkError:
         shown = ascii(reply[:60])
-        return self.failure(Text(f"sent a reply that does not fit the request: {shown}", f"的应答与请求不符：{shown}"))
+        return self.failure(msg("sent a reply that does not fit the request: {reply}", reply=shown))
 
     def _open(self, timeout: float) -> MessageBasedResource:
         settings = self._settings
@@ -76,7 +76,7 @@ class VisaLink:
             opened = library.open_resource(settings.resource, open_timeout=max(round(1000 * timeout), 1))
         except Exception as error:  # pyvisa-py raises bare Exception, and ValueError for a missing backend
             reason = " ".join(str(error).split())
-            raise self.failure(Text(f"cannot be opened ({reason})", f"无法打开（{reason}）")) from None
+            raise self.failure(msg("cannot be opened ({reason})", reason=reason)) from None
         resource = self._resource = cast(MessageBasedResource, opened)
         resource.read_termination = self._termination[-1]
         if isinstance(resource, SerialInstrument):

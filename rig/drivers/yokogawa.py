@@ -5,7 +5,7 @@ import os
 import re
 
 from cable.units import Second
-from cable.words import Text
+from cable.words import msg
 from rig.drivers.logger_settings import YokogawaSettings
 from rig.drivers.visa import VisaLink
 from rig.instruments import Clock, RigError
@@ -61,9 +61,7 @@ class Yokogawa:
             password = os.environ.get(settings.password_variable, "")
             if not re.fullmatch(r"[^,;'\s]+", password):
                 name = settings.password_variable
-                raise RigError(
-                    Text(f"Put the recorder's password in the variable {name}.", f"请将记录仪密码写入环境变量 {name}。")
-                )
+                raise RigError(msg("Put the recorder's password in the variable {name}.", name=name))
             login.append(f"CLogin,{settings.user},{password}")
         maker, product = self._block(_MAKER, *login, "_MFG"), self._block(_PRODUCT, "_INF")
         self._identity = ",".join(part.strip(" '") for line in maker + product for part in line.split(","))
@@ -90,9 +88,10 @@ class Yokogawa:
     def _refusal(self, line: str) -> RigError:
         where, reply = self._settings.resource, ascii(line[:60])
         return RigError(
-            Text(
-                f"The recorder at {where} refused a command ({reply}). Check its login and channel numbers.",
-                f"记录仪 {where} 拒绝了命令（{reply}）。请核对登录信息和通道号。",
+            msg(
+                "The recorder at {address} refused a command ({reply}). Check its login and channel numbers.",
+                address=where,
+                reply=reply,
             )
         )
 
@@ -101,7 +100,7 @@ class Yokogawa:
         if stamp != self._stamp:
             self._stamp, self._stamp_seen = stamp, now
         elif now - self._stamp_seen > _STOPPED_CLOCK:
-            raise self._link.failure(Text("repeats an old scan; it has stopped measuring", "重复旧数据，已停止测量"))
+            raise self._link.failure(msg("repeats an old scan; it has stopped measuring"))
 
     def _reading(self, fields: re.Match[str] | None) -> float:
         # D, a difference between two channels, is no temperature either.
@@ -110,9 +109,10 @@ class Yokogawa:
         if not _CELSIUS.fullmatch(unit := fields[3].strip(" ")):
             where = f"{fields[2]} ({self._settings.resource})"
             raise RigError(
-                Text(
-                    f"Channel {where} reads in {unit!a}, not °C. Set it to a Pt100 range in °C.",
-                    f"通道 {where} 的单位是 {unit!a}，不是 °C。请设为以 °C 为单位的 Pt100 量程。",
+                msg(
+                    "Channel {channel} reads in {unit}, not °C. Set it to a Pt100 range in °C.",
+                    channel=where,
+                    unit=str(unit),
                 )
             )
         return float(fields[4])

@@ -8,7 +8,7 @@ from enum import StrEnum
 from cable.errors import InputError
 from cable.places import SENSORS, Place
 from cable.units import Second
-from cable.words import Text
+from cable.words import msg
 
 
 class FaultKind(StrEnum):
@@ -47,35 +47,35 @@ class FaultKind(StrEnum):
 
 
 FAULT_NAMES = {
-    "sensor-open": Text("A sensor's lead breaks", "传感器断线"),
-    "sensor-stuck": Text("A sensor's reading sticks", "传感器读数停滞"),
-    "sensor-offset": Text("A sensor reads wrongly", "传感器读数偏移"),
-    "sensor-fallen-out": Text("A sensor falls out", "传感器脱落"),
-    "sensor-drift": Text("A sensor drifts", "传感器读数漂移"),
-    "sensor-spike": Text("A sensor gives spikes", "传感器读数出现尖峰"),
-    "sensor-slow": Text("A sensor is slow", "传感器响应迟缓"),
-    "channels-frozen": Text("Some of the logger's channels freeze", "记录仪部分通道冻结"),
-    "logger-frozen": Text("The logger freezes", "记录仪读数冻结"),
-    "logger-restart": Text("The logger restarts", "记录仪重启"),
-    "logger-link-lost": Text("The link to the logger is lost", "记录仪通信中断"),
-    "logger-late-reply": Text("The logger answers late", "记录仪应答迟到"),
-    "logger-idle-close": Text("The logger closes an idle connection", "记录仪关闭空闲连接"),
-    "source-idle-close": Text("The PLC closes an idle connection", "PLC 关闭空闲连接"),
-    "source-link-lost": Text("The link to the PLC is lost", "PLC 通信中断"),
-    "source-late-reply": Text("The PLC answers late", "PLC 应答迟到"),
-    "current-runaway": Text("The current runs away", "电流失控上升"),
-    "current-stuck": Text("The current sticks", "电流无法调节"),
-    "current-lost": Text("The current is lost", "电流中断"),
-    "meter-clips": Text("The current meter clips", "电流表读数饱和"),
-    "meter-stuck": Text("The current meter sticks", "电流表读数停滞"),
-    "meter-drift": Text("The current meter drifts", "电流表读数漂移"),
-    "meter-ratio": Text("The current meter has the wrong ratio", "电流表变比错误"),
-    "clamp-loose": Text("A clamp is loose", "线夹松动"),
-    "heater-stuck-on": Text("An end heater sticks on", "端部加热器无法断开"),
-    "heater-dead": Text("An end heater dies", "端部加热器失效"),
-    "emergency-stop": Text("The emergency stop is pressed", "按下急停按钮"),
-    "source-fault": Text("The source reports a fault", "电源报告故障"),
-    "disk-full": Text("The disk fills up", "磁盘写满"),
+    "sensor-open": msg("A sensor's lead breaks"),
+    "sensor-stuck": msg("A sensor's reading sticks"),
+    "sensor-offset": msg("A sensor reads wrongly"),
+    "sensor-fallen-out": msg("A sensor falls out"),
+    "sensor-drift": msg("A sensor drifts"),
+    "sensor-spike": msg("A sensor gives spikes"),
+    "sensor-slow": msg("A sensor is slow"),
+    "channels-frozen": msg("Some of the logger's channels freeze"),
+    "logger-frozen": msg("The logger freezes"),
+    "logger-restart": msg("The logger restarts"),
+    "logger-link-lost": msg("The link to the logger is lost"),
+    "logger-late-reply": msg("The logger answers late"),
+    "logger-idle-close": msg("The logger closes an idle connection"),
+    "source-idle-close": msg("The PLC closes an idle connection"),
+    "source-link-lost": msg("The link to the PLC is lost"),
+    "source-late-reply": msg("The PLC answers late"),
+    "current-runaway": msg("The current runs away"),
+    "current-stuck": msg("The current sticks"),
+    "current-lost": msg("The current is lost"),
+    "meter-clips": msg("The current meter clips"),
+    "meter-stuck": msg("The current meter sticks"),
+    "meter-drift": msg("The current meter drifts"),
+    "meter-ratio": msg("The current meter has the wrong ratio"),
+    "clamp-loose": msg("A clamp is loose"),
+    "heater-stuck-on": msg("An end heater sticks on"),
+    "heater-dead": msg("An end heater dies"),
+    "emergency-stop": msg("The emergency stop is pressed", context="fault to simulate"),
+    "source-fault": msg("The source reports a fault"),
+    "disk-full": msg("The disk fills up"),
 }
 """Each kind in words, and the full disk, which befalls the PC and not the rig."""
 

@@ -7,7 +7,7 @@ from nicegui import background_tasks, ui
 
 from cable.errors import InputError
 from cable.settings import Settings
-from cable.words import Text
+from cable.words import msg
 from heatrun.console import jobs, readouts
 from heatrun.console.actions import action, guarded
 from heatrun.console.form import Form
@@ -21,18 +21,12 @@ from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import box, card, mark, muted, notice, picture, step, tick_box
 from procedures.logs import ROLE_NAMES, ChannelMap, ReadOptions
 
-_DROP = Text("Drop the logger's file here, or click to choose it", "将记录仪文件拖到此处，或点击选择")
-_KINDS = Text(
-    "CSV, text or a workbook, in any encoding. Several files of one test are joined on time.",
-    "支持任意编码的 CSV、文本或工作簿；同一试验的多个文件按时间合并。",
-)
-_STEPS = Text(
-    "Write a current that was not logged as steps: 0=0, 10min=1500, 8h=0.",
-    "未记录的电流可按阶跃填写：0=0, 10min=1500, 8h=0。",
-)
-_CONFIRMED = Text("The channels are placed as they were wired", "各通道位置与实际接线一致")
-_CHANNELS = Text("Channels", "通道")
-_NO_FILE = Text("No file has been read", "尚未读取文件"), Text("Drop one in step 1", "请在第 1 步上传")
+_DROP = msg("Drop the logger's file here, or click to choose it")
+_KINDS = msg("CSV, text or a workbook, in any encoding. Several files of one test are joined on time.")
+_STEPS = msg("Write a current that was not logged as steps: 0=0, 10min=1500, 8h=0.")
+_CONFIRMED = msg("The channels are placed as they were wired")
+_CHANNELS = msg("Channels")
+_NO_FILE = msg("No file has been read"), msg("Drop one in step 1")
 
 
 class _Current(Settings):
@@ -45,7 +39,7 @@ class _Log:
     def __init__(self, visit: Visit) -> None:
         self.visit, self.memory = visit, visit.memory
         self._reads = self._plots = 0  # an answer that a later request has overtaken is dropped
-        with card(step(1, Text("The logger's file", "记录仪文件"))):
+        with card(step(1, msg("The logger's file"))):
             self.zone, self.found = box("stack"), box("stack")
             with self.zone:
                 file_drop(_DROP, guarded(self._received, self.found), zone=True)
@@ -56,7 +50,7 @@ class _Log:
                 muted(_STEPS)
                 self.current = FileSlot("current file", LABELS["current_file"], self._current_changed)
                 with box("line"):
-                    action(Text("Read again", "重新读取"), self._read, self.found)
+                    action(msg("Read again"), self._read, self.found)
         self.channels = box("stack")
         if "preview" in self.memory:
             self._show()
@@ -66,11 +60,11 @@ class _Log:
             raise InputError(*_NO_FILE)
         upload: jobs.Upload = self.memory["upload"]
         if self._asked() != (upload.options, upload.current):
-            problem = Text("Step 1 was changed after the file was read", "第 1 步的设置在读取文件后有改动")
-            raise InputError(problem, Text("Press “Read again” there", "请在该处按“重新读取”"))
+            problem = msg("Step 1 was changed after the file was read")
+            raise InputError(problem, msg("Press “Read again” there"))
         if not self.memory["confirmed"]:
-            remedy = Text("Check them on the plot in step 2, then tick its box", "请在第 2 步对照曲线核对并勾选确认")
-            raise InputError(Text("The channels are not confirmed", "通道尚未确认"), remedy)
+            remedy = msg("Check them on the plot in step 2, then tick its box")
+            raise InputError(msg("The channels are not confirmed"), remedy)
         return upload, ChannelMap.from_roles(self.memory["roles"])
 
     async def _received(self, files: Sequence[ui.upload.FileUpload]) -> None:
@@ -93,8 +87,8 @@ class _Log:
         """How step 1 now says to read the file, and a current from outside it."""
         steps = self.steps.read().current_steps
         if steps and self.current.path:
-            problem = Text("The current is given both as steps and as a file", "电流同时以阶跃和文件给出")
-            raise InputError(problem, Text("Keep one", "请只保留其一"))
+            problem = msg("The current is given both as steps and as a file")
+            raise InputError(problem, msg("Keep one"))
         return self.reading.read(), self.current.path or steps
 
     def _placed_as_current(self) -> tuple[str, ...]:
@@ -122,9 +116,7 @@ class _Log:
         found: jobs.Preview = self.memory["preview"]
         names, lasts = ", ".join(path.name for path in self.memory["upload"].paths), readouts.clock(found.duration_s)
         with self.found.clear():
-            notice(
-                Text(f"{names}: {found.rows} rows over {lasts}.", f"{names}：{found.rows} 行，历时 {lasts}。"), "good"
-            )
+            notice(msg("{names}: {rows} rows over {duration}.", names=names, rows=found.rows, duration=lasts), "good")
         with self.channels.clear(), card(step(2, _CHANNELS)):
             for note in found.notes:
                 notice(self.visit.explain(note), "warn")
@@ -142,9 +134,11 @@ class _Log:
             self.tick.value = False
             self._replot()
 
-        roles = {"": tr(Text("Not used", "不使用"))} | {role: tr(name) for role, name in ROLE_NAMES.items()}
+        roles = {"": tr(msg("Not used", context="choice for a column"))} | {
+            role: tr(name) for role, name in ROLE_NAMES.items()
+        }
         ui.label(header).classes("as-typed")
-        muted(f"{span[0]:.1f} … {span[1]:.1f}" if span[0] == span[0] else Text("no readings", "无读数"))
+        muted(f"{span[0]:.1f} … {span[1]:.1f}" if span[0] == span[0] else msg("no readings"))
         choice = ui.select(roles, value=self.memory["roles"].get(header, ""), on_change=lambda e: placed(e.value))
         choice.props("dense outlined options-dense").props["aria-label"] = header
 
@@ -179,9 +173,9 @@ async def page(visit: Visit) -> None:
     with box("split"):
         left, right = box("stack"), box("stack")
     with left:
-        sample = SampleEditor(visit, step(3, Text("The sample", "试样")), right)
-    with right, card(step(4, Text("The report", "报告"))):
+        sample = SampleEditor(visit, step(3, msg("The sample")), right)
+    with right, card(step(4, msg("The report"))):
         details = DetailsEditor(visit)
-        simulated = tick_box(Text("The data are simulated", "数据为仿真数据"), visit.memory, "simulated")
+        simulated = tick_box(msg("The data are simulated"), visit.memory, "simulated")
         refusal = box("stack")
-        action(Text("Analyse", "开始分析"), analyse, refusal, "unelevated size=15px")
+        action(msg("Analyse", context="button"), analyse, refusal, "unelevated size=15px")

@@ -6,7 +6,7 @@ from functools import partial
 from nicegui import ui
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import Text, msg
 from heatrun.console.desk import FOLLOW, Desk
 from heatrun.console.pages import group
 from heatrun.console.reading import ReadingOptions
@@ -17,24 +17,12 @@ from heatrun.console.widgets import box, muted
 from procedures import bare, buried
 from procedures.display.study import Study
 
-_MEASURED = Text("Cable: nominal, or measured in a run", "电缆：标称值，或某次试验的实测值")
-_INSTALLED = Text(
-    "The continuous rating by IEC 60287, and each other rating that is ticked.",
-    "按 IEC 60287 计算持续载流量，以及所勾选的其他项目。",
-)
-_LINE = Text("The rating in the case's weather, and the margins under its load.", "所给气象条件下的载流量及负荷裕度。")
-_WEATHER = Text(
-    "Or follow a record of time, current, air temperature, wind and sunshine.",
-    "或跟踪一段记录：时间、电流、气温、风速和日照。",
-)
-_BUSBAR = Text(
-    "Ampacity, short-circuit heating and forces: each one that is ticked.",
-    "按所勾选的项目校验载流量、短路热稳定和动稳定。",
-)
-_JOINT = Text(
-    "A joint's resistance from infrared readings, or its temperature from its resistance: tick one.",
-    "由红外测温求接头电阻，或由接头电阻求温度：二者勾选其一。",
-)
+_MEASURED = msg("Cable: nominal, or measured in a run")
+_INSTALLED = msg("The continuous rating by IEC 60287, and each other rating that is ticked.")
+_LINE = msg("The rating in the case's weather, and the margins under its load.")
+_WEATHER = msg("Or follow a record of time, current, air temperature, wind and sunshine.")
+_BUSBAR = msg("Ampacity, short-circuit heating and forces: each one that is ticked.")
+_JOINT = msg("A joint's resistance from infrared readings, or its temperature from its resistance: tick one.")
 
 
 def _offer(desk: Desk, about: Text, calculation: Callable[[], Callable[[], Study]]) -> None:
@@ -61,7 +49,7 @@ async def _line(visit: Visit) -> None:
     with desk.questions, box("group"):
         muted(_WEATHER)
         with box("line"):
-            weather = FileSlot("weather", Text("Weather and load file", "气象与负荷文件"), desk.changed)
+            weather = FileSlot("weather", msg("Weather and load file"), desk.changed)
             desk.ask(FOLLOW, track, "outline")
         reading = ReadingOptions(visit)
 
@@ -77,11 +65,11 @@ async def _joint(visit: Visit) -> None:
 
 
 _CALCULATORS: dict[str, tuple[Text, Callable[[Visit], Awaitable[None]]]] = {
-    "installed": (Text("Installed cable", "敷设电缆"), _installed),
-    "group": (Text("Buried group", "直埋电缆群"), group.page),
-    "line": (Text("Overhead line", "架空线路"), _line),
-    "busbar": (Text("Busbar", "母线"), _busbar),
-    "joint": (Text("Hot joint", "接头发热"), _joint),
+    "installed": (msg("Installed cable"), _installed),
+    "group": (msg("Buried group"), group.page),
+    "line": (msg("Overhead line"), _line),
+    "busbar": (msg("Busbar"), _busbar),
+    "joint": (msg("Hot joint"), _joint),
 }
 
 
@@ -90,5 +78,5 @@ async def page(visit: Visit, kind: str) -> None:
         for each, (name, _) in _CALCULATORS.items():
             ui.link(tr(name), f"/calculate/{each}").classes("here" if each == kind else "")
     if kind not in _CALCULATORS:
-        raise InputError(Text("There is no such calculator", "没有该计算项目"), Text("Pick one above", "请在上方选择"))
+        raise InputError(msg("There is no such calculator"), msg("Pick one above"))
     await _CALCULATORS[kind][1](visit)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from nicegui import background_tasks, run, ui
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from heatrun.console import jobs
 from heatrun.console.actions import action, guarded
 from heatrun.console.form import Form
@@ -21,13 +21,13 @@ if TYPE_CHECKING:
     from procedures.analysis.comparison import Change, Comparison
 
 MOST_RUNS = 12
-_TITLE = Text("Comparison", "比较")
-_REFERENCE = Text("Reference", "参照")
-_HEADER = ("", _REFERENCE, Text("This run", "本次"), Text("Change", "变化"), "")
+_TITLE = msg("Comparison")
+_REFERENCE = msg("Reference")
+_HEADER = ("", _REFERENCE, msg("This run"), msg("Change"), "")
 _VERDICTS = {
-    True: Toned(Text("changed", "有变化"), "warn"),
-    False: Toned(Text("within the uncertainty", "在不确定度内"), "quiet"),
-    None: Toned(Text("not known", "未知"), "quiet"),
+    True: Toned(msg("changed"), "warn"),
+    False: Toned(msg("within the uncertainty"), "quiet"),
+    None: Toned(msg("not known"), "quiet"),
 }
 
 
@@ -46,18 +46,13 @@ def _show(visit: Visit, comparison: "Comparison", png: bytes) -> None:
                         notice(note, "warn")
                     table(_HEADER, [_row(visit, change) for change in compared.changes], numeric=(1, 2, 3))
                     factor = show(Figure(value=compared.derating_factor, u95=compared.derating_u95), "", visit.language)
-                    heading(Text(f"Derating factor: {factor}", f"降容系数：{factor}"))
+                    heading(msg("Derating factor: {factor}", factor=factor))
         with card():
             picture(png, _TITLE)
-            muted(Text("Refined figures, with 95 % uncertainties.", "精细法结果及其 95 % 不确定度。"))
+            muted(msg("Refined figures, with 95 % uncertainties."))
             if comparison.preload_a:
                 before, during = f"{comparison.preload_a:g} A", f"{comparison.current_a:g} A"
-                muted(
-                    Text(
-                        f"Emergencies start from {before}; 150 % is {during}.",
-                        f"初始负荷 {before}；150 % 即 {during}。",
-                    )
-                )
+                muted(msg("Emergencies start from {preload}; 150 % is {current}.", preload=before, current=during))
 
 
 async def page(visit: Visit, names: Sequence[str]) -> None:
@@ -66,8 +61,8 @@ async def page(visit: Visit, names: Sequence[str]) -> None:
     results = [past.results for past in runs if past.results]
     if len(results) < max(len(names), 2):
         raise InputError(
-            Text(f"A comparison takes 2 to {MOST_RUNS} runs with results", f"比较需要 2～{MOST_RUNS} 条有结果的记录"),
-            Text("Tick them under Runs", "请在试验记录中勾选"),
+            msg("A comparison takes 2 to {most_runs} runs with results", most_runs=MOST_RUNS),
+            msg("Tick them under Runs"),
         )
     titles = {past.name: past.title for past in runs}
 

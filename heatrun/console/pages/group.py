@@ -6,7 +6,7 @@ from functools import partial
 from nicegui import run, ui
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.desk import FOLLOW, Desk
 from heatrun.console.form import Form
 from heatrun.console.reading import ReadingOptions
@@ -19,21 +19,17 @@ from procedures import buried
 from procedures.files import write_file
 from procedures.results.schema import Results
 
-_MEASURED = Text("Single-core cable: nominal, or measured in a run", "单芯电缆：标称值，或某次试验的实测值")
+_MEASURED = msg("Single-core cable: nominal, or measured in a run")
 _LABELS = buried.LABELS | {
-    "circuit": Text("Circuit: name or number", "回路名称或序号"),
-    "currents_a": Text("Present currents, one a circuit, if not the case's", "各回路当前电流（与左侧不同时填写）"),
+    "circuit": msg("Circuit: name or number"),
+    "currents_a": msg("Present currents, one a circuit, if not the case's"),
 }
-_STATE = Text("Start from a saved state", "从已保存的状态开始")
-_RATING = Text(
-    "Give a duration to find the current, a current to find the time, or neither for the continuous rating.",
-    "填持续时间求电流，填电流求允许时间；均不填则求持续载流量。",
-)
-_STEADY = Text("Where the conductors settle under steady currents.", "恒定电流下各导体的稳态温度。")
-_HISTORY = Text("A file with time, and a column of current for each circuit.", "文件应含时间列，每个回路一列电流。")
-_MODEL = Text(
-    "The temperature field and the transfer matrix. A saved model needs no field solution, and takes the case's place.",
-    "温度场与转移矩阵。已保存的模型无需再解温度场，选用后将代替左侧的计算条件。",
+_STATE = msg("Start from a saved state")
+_RATING = msg("Give a duration to find the current, a current to find the time, or neither for the continuous rating.")
+_STEADY = msg("Where the conductors settle under steady currents.")
+_HISTORY = msg("A file with time, and a column of current for each circuit.")
+_MODEL = msg(
+    "The temperature field and the transfer matrix. A saved model needs no field solution, and takes the case's place."
 )
 
 
@@ -41,13 +37,13 @@ class _Group:
     def __init__(self, visit: Visit, desk: Desk[buried.GroupCase], measured: Callable[[], Results | None]) -> None:
         self.visit, self.desk, self.measured = visit, desk, measured
         panels = {
-            Text("Rating", "载流能力"): self._rating,
-            Text("Steady state", "稳态温度"): self._steady,
-            Text("Load history", "负荷历程"): self._history,
-            Text("Model", "模型"): self._description,
+            msg("Rating"): self._rating,
+            msg("Steady state", context="temperature"): self._steady,
+            msg("Load history"): self._history,
+            msg("Model"): self._description,
         }
         with desk.above_form:
-            self.saved = FileSlot("saved model", Text("Use a saved model", "使用已保存的模型"), self._show_case)
+            self.saved = FileSlot("saved model", msg("Use a saved model"), self._show_case)
         self._show_case()
         with desk.questions:
             with ui.tabs().props("dense no-caps align=left") as bar:
@@ -95,7 +91,7 @@ class _Group:
 
         muted(_HISTORY)
         with box("line"):
-            loads = FileSlot("loads", Text("Load file", "负荷文件"), self.desk.changed)
+            loads = FileSlot("loads", msg("Load file"), self.desk.changed)
             state = FileSlot("state to go on from", _STATE, self.desk.changed)
         form, reading = self._form("history", buried.Conditions), ReadingOptions(self.visit)
         with box("line"):
@@ -114,14 +110,12 @@ class _Group:
     async def _model(self) -> buried.GroupModel:
         saved, memory = self.saved.path, self.visit.memory
         if saved and saved.suffix.lower() != ".json":  # it would be read as a case file, which can name other files
-            raise InputError(
-                Text("is not a saved model", "不是已保存的模型"), Text("Give its .json", "请选择 .json 文件"), saved
-            )
+            raise InputError(msg("is not a saved model"), msg("Give its .json"), saved)
         case, measured = saved or self.desk.form.read(), None if saved else self.measured()
         if memory.get("solved") != (case, measured):
             progress = Progress(self.visit.new_folder() / "progress")
             with self.desk.answer, box("card"):
-                muted(Text("Solving the temperature field…", "正在求解温度场……"))
+                muted(msg("Solving the temperature field…"))
                 bar = ui.linear_progress(show_value=False, size="8px")
                 ui.timer(0.5, lambda: bar.set_value(progress.read()))
             model = await self.visit.console.workers.run(buried.open_group, case, measured, progress)

@@ -6,7 +6,7 @@ from typing import Any
 from nicegui import run, ui
 
 from cable.places import Layer
-from cable.words import Text
+from cable.words import msg
 from heatrun.console import readouts
 from heatrun.console.frame import SIMULATED, compare_address, run_address
 from heatrun.console.runs_folder import PastRun
@@ -15,20 +15,18 @@ from heatrun.console.widgets import Toned, box, button, card, heading, muted
 from procedures.results.estimates import show
 
 _COLUMNS = {
-    "when": Text("Date", "日期"),
-    "sample": Text("Sample", "试样"),
-    "state": Text("State", "状态"),
-    "verdict": Text("Test conditions", "试验条件"),
-    "insulation": Text("Insulation, K·m/W", "绝缘层热阻率，K·m/W"),
-    "number": Text("Report number", "报告编号"),
-    "customer": Text("Customer", "委托单位"),
-    "operator": Text("Operator", "试验人员"),
+    "when": msg("Date"),
+    "sample": msg("Sample"),
+    "state": msg("State"),
+    "verdict": msg("Test conditions"),
+    "insulation": msg("Insulation, K·m/W"),
+    "number": msg("Report number"),
+    "customer": msg("Customer"),
+    "operator": msg("Operator"),
 }
-_VERDICTS = {True: Toned(Text("None failed", "无不符合项"), "good"), False: Toned(Text("Not met", "不符合"), "bad")}
-_SEARCH = Text("Search: sample, customer, operator, date…", "搜索：试样、委托单位、试验人员、日期……")
-_NOTHING = Text(
-    "No run is here. Tests and analyses appear in this list.", "没有记录。完成的试验和数据分析将显示在这里。"
-)
+_VERDICTS = {True: Toned(msg("None failed"), "good"), False: Toned(msg("Not met"), "bad")}
+_SEARCH = msg("Search: sample, customer, operator, date…")
+_NOTHING = msg("No run is here. Tests and analyses appear in this list.")
 # Vue's own interpolation, which writes a value as text.
 _LINK = """<q-td :props="props"><a :href="props.row.address" class="as-typed">{{ props.value }}</a>
 <span v-if="props.row.simulated" class="tag warn">{{ props.row.simulated }}</span></q-td>"""
@@ -41,8 +39,8 @@ def _folded_case(words: str) -> str:
 
 def _row(visit: Visit, past: PastRun) -> dict[str, Any]:
     results, details = past.results, past.details
-    state = readouts.condition(past.status) if past.status else Toned(Text("From a file", "导入数据"), "")
-    state = Toned(Text("Cannot be read", "无法读取"), "bad") if past.fault else state
+    state = readouts.condition(past.status) if past.status else Toned(msg("From a file"), "")
+    state = Toned(msg("Cannot be read"), "bad") if past.fault else state
     verdict = _VERDICTS[results.compliance.passed] if results else Toned("", "")
     insulation = (
         results.refined.resistivity_budget_k_m_per_w.get(Layer.INSULATION) if results and results.refined else None
@@ -81,12 +79,12 @@ async def page(visit: Visit) -> None:
         return [row["name"] for row in reversed(rows) if row["name"] in names and row["comparable"]]
 
     with box("line"):
-        heading(Text("Runs", "试验记录"), 1)
+        heading(msg("Runs"), 1)
         typed = ui.input(placeholder=tr(_SEARCH), on_change=lambda event: search(event.value)).classes("search")
-        typed.props("dense outlined clearable debounce=150").props["aria-label"] = tr(Text("Search", "搜索"))
+        typed.props("dense outlined clearable debounce=150").props["aria-label"] = tr(msg("Search"))
         ui.space()
-        muted(Text("Tick two or more with results", "勾选两条及以上有结果的记录"))
-        compare = button(Text("Compare", "比较"), lambda: ui.navigate.to(compare_address(picked())), "unelevated")
+        muted(msg("Tick two or more with results"))
+        compare = button(msg("Compare"), lambda: ui.navigate.to(compare_address(picked())), "unelevated")
         compare.disable()
     columns = [
         {"name": key, "field": key, "label": tr(name), "align": "left", "sortable": True}

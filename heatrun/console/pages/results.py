@@ -9,7 +9,7 @@ import numpy as np
 from nicegui import background_tasks, run, ui
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from heatrun.console import jobs
 from heatrun.console.actions import action, guarded
 from heatrun.console.answers import show_block
@@ -23,10 +23,7 @@ from procedures.report import ReportDetails, blocks
 from procedures.report.contents import Contents, gather
 from procedures.results.schema import Results
 
-_OUTDATED = Text(
-    "The test went on after these results were written. They cover only its earlier part.",
-    "这些结果生成之后试验仍在继续，结果仅涵盖此前的部分。",
-)
+_OUTDATED = msg("The test went on after these results were written. They cover only its earlier part.")
 
 
 def _contents(results: Results, details: ReportDetails, report: Path | None) -> Contents:
@@ -65,24 +62,22 @@ def _show_reissue(visit: Visit, past: PastRun) -> None:
     async def write() -> None:
         state = (await run.io_bound(visit.console.runs.past_run, visit.run)).status
         if state and (state.live or state.reporting):
-            raise InputError(
-                Text("The test is still running", "试验仍在进行"), Text("Wait for its end", "请等待其结束")
-            )
+            raise InputError(msg("The test is still running"), msg("Wait for its end"))
         await details.save(folder)
         await visit.console.workers.run(jobs.write_report, folder, details.language)
         ui.navigate.reload()
 
     details = DetailsEditor(visit, past.details)
-    muted(Text("The new report and workbook take the place of the old.", "新的报告和工作簿将替换原有文件。"))
+    muted(msg("The new report and workbook take the place of the old."))
     refusal = box("stack")
     with box("line"):
-        action(Text("Write the report again", "重新生成报告"), write, refusal, "unelevated")
+        action(msg("Write the report again"), write, refusal, "unelevated")
 
 
 async def page(visit: Visit) -> None:
     past = await run.io_bound(visit.console.runs.past_run, visit.run)
     if past.results is None:
-        raise past.fault or InputError(Text("This run has no results yet", "该试验尚无结果"))
+        raise past.fault or InputError(msg("This run has no results yet"))
     contents = await run.io_bound(
         _contents, past.results, past.details, visit.console.runs.file(visit.run, "report.pdf")
     )
@@ -93,7 +88,7 @@ async def page(visit: Visit) -> None:
         ui.space()
         with box("line"):
             if past.status:
-                link_button(Text("The run", "试验过程"), run_address(visit.run), "flat", "show_chart")
+                link_button(msg("The run"), run_address(visit.run), "flat", "show_chart")
             for name in DOWNLOADS:
                 if visit.console.runs.file(visit.run, name):
                     download_button(visit, name)
@@ -112,7 +107,7 @@ async def page(visit: Visit) -> None:
         what_if(visit, past.results)
     with box("stack close"):
         if visit.controls and jobs.has_log(visit.console.runs.folder(visit.run)):
-            with folded(Text("Change the report's details or language", "修改报告信息或语言")):
+            with folded(msg("Change the report's details or language")):
                 _show_reissue(visit, past)
         for number, chapter in enumerate(contents.chapters):
             folded(f"{number + 1}  {tr(chapter.title)}", partial(_show_chapter, visit, number, chapter))

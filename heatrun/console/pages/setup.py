@@ -7,7 +7,7 @@ from pydantic import Field
 
 from cable.errors import InputError
 from cable.settings import Settings
-from cable.words import Text
+from cable.words import msg
 from heatrun.console.actions import action
 from heatrun.console.form import Form
 from heatrun.console.frame import run_address
@@ -21,11 +21,9 @@ from heatrun.console.wiring import WiringCheck
 from heatrun.console.workers import patiently
 from procedures.run import CHECKLIST
 
-_REST = {"rest_h": Text("Rested at room temperature (24 h or more)", "室温静置时间（应不少于 24 h）")}
-_CURRENT = Text(
-    "Current will flow in the loop once the sample is found to be at rest.", "确认试样达到热平衡后，回路将接通电流。"
-)
-_UNCHECKED = Text("This rig has not passed the wiring check on this page. ", "该试验台尚未在本页通过接线检查。")
+_REST = {"rest_h": msg("Rested at room temperature (24 h or more)")}
+_CURRENT = msg("Current will flow in the loop once the sample is found to be at rest.")
+_UNCHECKED = msg("This rig has not passed the wiring check on this page. ")
 
 
 class _Rest(Settings):
@@ -38,16 +36,16 @@ class _SetUp:
         with box("split even"):
             left, right = box("stack"), box("stack")
         with left:
-            self.sample = SampleEditor(visit, step(1, Text("The sample", "试样")), right, self._changed)
+            self.sample = SampleEditor(visit, step(1, msg("The sample")), right, self._changed)
         with box("split even"):
             left, right = box("stack"), box("stack")
         with left:
-            self.rig = RigChoice(visit, step(2, Text("The rig and the test", "试验台与试验参数")), self._changed)
-            self.wiring = WiringCheck(visit, step(3, Text("The wiring", "接线检查")), self.rig, self.sample.read)
+            self.rig = RigChoice(visit, step(2, msg("The rig and the test")), self._changed)
+            self.wiring = WiringCheck(visit, step(3, msg("The wiring")), self.rig, self.sample.read)
         with right:
-            with card(step(4, Text("The report", "报告"))):
+            with card(step(4, msg("The report"))):
                 self.details = DetailsEditor(visit)
-            with card(step(5, Text("Checklist and start", "核对清单并开始"))):
+            with card(step(5, msg("Checklist and start"))):
                 self._show_checklist()
         self._changed()
 
@@ -58,7 +56,7 @@ class _SetUp:
                 tick_box(item, ticked, item.en)
         self.rest = Form(_Rest, self.visit.memory.setdefault("rest", {}), labels=_REST, foldable=False)
         refusal = box("stack")
-        action(Text("Start the test", "开始试验"), self._start, refusal, "unelevated size=15px", "play_arrow")
+        action(msg("Start the test"), self._start, refusal, "unelevated size=15px", "play_arrow")
 
     def _changed(self) -> None:
         sample = None
@@ -70,14 +68,10 @@ class _SetUp:
     async def _start(self) -> None:
         sample, rest, operator = self.sample.read(), self.rest.read().rest_h, self.details.read().operator
         if not all(self.visit.memory["ticked"].get(item.en) for item in CHECKLIST):
-            raise InputError(
-                Text("The checklist is not complete", "核对清单未完成"), Text("Tick each line", "请逐项勾选")
-            )
+            raise InputError(msg("The checklist is not complete"), msg("Tick each line"))
         if self.rig.rig_file():
             words = tr(_UNCHECKED) * (not self.wiring.passed) + tr(_CURRENT)
-            if not (
-                await self.sample.is_meant() and await confirm(Text("Start the test?", "开始试验？"), words, SWITCH_ON)
-            ):
+            if not (await self.sample.is_meant() and await confirm(msg("Start the test?"), words, SWITCH_ON)):
                 return
             self.visit.require_control()
         with self.visit.console.runs.new_run(sample.name) as folder:

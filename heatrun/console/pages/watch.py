@@ -7,7 +7,7 @@ from nicegui import background_tasks, run, ui
 
 from cable.errors import InputError
 from cable.places import LAYER_NAMES
-from cable.words import Text
+from cable.words import msg
 from heatrun.console import jobs, readouts
 from heatrun.console.alarms import Alarms
 from heatrun.console.answers import toned
@@ -32,10 +32,9 @@ from procedures.results.schema import Results
 from procedures.run import Status, status
 
 INTERIM_EVERY_S = 120.0
-_WAITING = Text("They appear once the sample has heated enough.", "试样升温足够后显示。")
-_GONE = Text(
-    "The test's program has ended unexpectedly. The PLC's watchdog should have cut the current: check it at the rig.",
-    "试验程序意外退出。PLC 看门狗应已切断电流，请到试验台确认。",
+_WAITING = msg("They appear once the sample has heated enough.")
+_GONE = msg(
+    "The test's program has ended unexpectedly. The PLC's watchdog should have cut the current: check it at the rig."
 )
 
 
@@ -71,9 +70,9 @@ class _Panel:
                 with card():
                     self.sensors_title = heading("")
                     self.sensors = table()
-                with card(Text("Parameters so far", "当前热参数")):
+                with card(msg("Parameters so far")):
                     self.interim = box("stack so-far")
-        with card(Text("Event log", "事件记录")):
+        with card(msg("Event log")):
             self.events = table().classes("event-log")
         self._show_parameters(self.visit.memory.get("so far"))
 
@@ -105,12 +104,10 @@ class _Panel:
         for (frame, value, remark), tile in zip(self.tiles, readouts.tiles(state), strict=True):
             value.text, remark.text = tr(tile.value), tr(tile.remark)
             mark(frame, "bad", tile.tone == "bad")
-        self.sensors_title.text = tr(
-            Text("Sensors, °C", "各测点温度（°C）") if state.live else Text("Last readings, °C", "最后读数（°C）")
-        )
+        self.sensors_title.text = tr(msg("Sensors, °C") if state.live else msg("Last readings, °C"))
         rows = readouts.sensor_rows(state, self.visit.language)
         numbers = map(str, range(1, len(rows[0]) - 1 if rows else 4))
-        self.sensors.content = table_markup(("", Text("Mean", "平均"), *numbers), rows, "readings")
+        self.sensors.content = table_markup(("", msg("Mean"), *numbers), rows, "readings")
         events = [
             (f"{each.utc.astimezone():%m-%d %H:%M:%S}", readouts.clock(each.time_s), each.text)
             for each in reversed(state.events)
@@ -122,11 +119,9 @@ class _Panel:
         with self.notices.clear():
             if readouts.is_late(state):
                 age = f"{state.age_s:.0f} s"
-                notice(
-                    Text(f"No scan for {age}: these readings are old.", f"已有 {age} 未采集，以下读数已过时。"), "bad"
-                )
+                notice(msg("No scan for {age}: these readings are old.", age=age), "bad")
             elif state.reporting:
-                notice(Text("Writing the results and the report…", "正在生成结果和报告……"))
+                notice(msg("Writing the results and the report…"))
             elif not state.live and state.outcome is None:
                 notice(_GONE, "bad")
 
@@ -155,11 +150,11 @@ class _Panel:
             [name, row[2] if steady else blocks.NOT_APPLICABLE, *row[3:]] for name, row in zip(names, rows, strict=True)
         ]
         with self.interim.clear():
-            header = (Text("Resistivity, K·m/W", "热阻率，K·m/W"), terms.STANDARD, terms.REFINED, "± U95")
+            header = (msg("Resistivity, K·m/W"), terms.STANDARD, terms.REFINED, "± U95")
             table(header, toned(rows), numeric=(1, 2, 3))
             if not final:
                 until = readouts.clock(results.source.duration_s)
-                muted(Text(f"Provisional: from the first {until}.", f"暂定值，依据前 {until} 的数据。"))
+                muted(msg("Provisional: from the first {duration}.", duration=until))
 
 
 async def page(visit: Visit) -> None:
@@ -173,8 +168,8 @@ async def nothing_to_watch(visit: Visit) -> None:
         if await run.io_bound(visit.console.runs.active):
             ui.navigate.to("/watch")
 
-    with card(Text("No test is running", "当前没有进行中的试验")), box("line"):
+    with card(msg("No test is running")), box("line"):
         if visit.controls:
-            link_button(Text("Set one up", "设置新试验"), "/setup", "unelevated")
-        link_button(Text("Past runs", "试验记录"), "/runs")
+            link_button(msg("Set one up"), "/setup", "unelevated")
+        link_button(msg("Past runs"), "/runs")
     visit.refreshers.append(look_again)

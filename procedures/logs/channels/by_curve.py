@@ -11,7 +11,7 @@ import numpy as np
 
 from cable.places import Place
 from cable.units import Array, Kelvin
-from cable.words import Text
+from cable.words import Text, msg
 from inversion.series import filled
 from procedures.logs.table.model import Column
 
@@ -21,18 +21,9 @@ _LEAST_RISE: Kelvin = 8.0
 _ROOM = 0.06  # of the conductor's rise, above the coolest channel
 _BETWEEN_LAYERS = 0.05  # sensors round one layer differ by less than this share of their rise
 
-ENDS_ALIKE = Text(
-    "Curves cannot tell left from right: the end with the lower channel is called left.",
-    "曲线无法区分左右：通道号较小的一端记为左端。",
-)
-MIDDLE_IN_DOUBT = Text(
-    "Without cooling, the conductor's middle and its ends look alike. Check them against the wiring.",
-    "记录中没有冷却阶段，导体中间与两端的曲线相近，请对照接线核对。",
-)
-NOT_STANDARD = Text(
-    "These are not the standard's three sensors at each of six places, so a layer may be misnamed.",
-    "测点不是标准规定的六处各三个，各层的归属可能有误。",
-)
+ENDS_ALIKE = msg("Curves cannot tell left from right: the end with the lower channel is called left.")
+MIDDLE_IN_DOUBT = msg("Without cooling, the conductor's middle and its ends look alike. Check them against the wiring.")
+NOT_STANDARD = msg("These are not the standard's three sensors at each of six places, so a layer may be misnamed.")
 
 
 @dataclass

@@ -10,13 +10,11 @@ from pydantic import BeforeValidator, model_validator
 from cable.errors import InputError
 from cable.places import PLACE_NAMES, Place
 from cable.settings import Settings, SettingsFile, parse_settings
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.files import read_settings, write_file
 
 CURRENT = "current_a"
-ROLE_NAMES: Mapping[str, Text] = {CURRENT: Text("Current", "电流")} | {
-    str(place): PLACE_NAMES[place] for place in Place
-}
+ROLE_NAMES: Mapping[str, Text] = {CURRENT: msg("Current")} | {str(place): PLACE_NAMES[place] for place in Place}
 ROLES = tuple(ROLE_NAMES)
 
 
@@ -53,9 +51,9 @@ class ChannelMap(Settings):
     def lacks(self) -> list[Text]:
         """What is missing from the least that can be analysed."""
         least = (
-            (self.current_a, Text("the current", "电流")),
-            (self.conductor, Text("a conductor sensor", "导体测点")),
-            (self.insulation + self.sheath + self.surface, Text("an outer sensor", "外层测点")),
+            (self.current_a, msg("the current")),
+            (self.conductor, msg("a conductor sensor")),
+            (self.insulation + self.sheath + self.surface, msg("an outer sensor")),
         )
         return [what for names, what in least if not names]
 
@@ -74,8 +72,8 @@ class ChannelMap(Settings):
 
 
 def used_twice(name: str, first: str, second: str) -> InputError:
-    problem = Text(f"column '{name}' is already used for {first}", f"“{name}”列已用于 {first}")
-    return InputError(problem, Text("Name each column once", "每列只能使用一次"), place=second)
+    problem = msg("column '{name}' is already used for {first}", name=name, first=first)
+    return InputError(problem, msg("Name each column once"), place=second)
 
 
 class _MapFile(SettingsFile):

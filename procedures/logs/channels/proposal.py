@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cable.places import PLACE_NAMES, Place
-from cable.words import Language, Text
+from cable.words import Language, Text, msg
 from procedures.logs.channels.by_curve import looks_like_current, place_by_curve
 from procedures.logs.channels.by_name import current_columns, map_by_name
 from procedures.logs.channels.channel_map import CURRENT, ROLE_NAMES, ChannelMap
@@ -17,14 +17,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_NO_HEAT_RUN = Text(
-    "The curves do not look like a heat run, so no places are proposed.", "曲线不像温升试验，未能给出测点位置的建议。"
+_NO_HEAT_RUN = msg("The curves do not look like a heat run, so no places are proposed.")
+_NO_CURRENT = msg(
+    "No single column is clearly the current. Name it as current_a, or give --current-file or --current-steps."
 )
-_NO_CURRENT = Text(
-    "No single column is clearly the current. Name it as current_a, or give --current-file or --current-steps.",
-    "无法确定哪一列是电流。请以 current_a 指定，或给出 --current-file 或 --current-steps。",
-)
-_UNUSED = Text("Not used", "未使用")
+_UNUSED = msg("Not used")
 _PLOTTED_ROWS = 1500
 _DASHES = ("-", "--", ":", "-.")
 
@@ -56,7 +53,7 @@ def propose_map(table: Table) -> Proposal:
         roles = {**placing.places, **roles}
         notes = placing.doubts if placing.places else [_NO_HEAT_RUN]
         if faulty := listed([header for header in placing.faulty if header not in roles]):
-            notes.append(Text(f"Open, or not temperatures: {faulty}.", f"开路或不是温度：{faulty}。"))
+            notes.append(msg("Open, or not temperatures: {faulty}.", faulty=faulty))
     if len(currents) != 1 and _NO_HEAT_RUN not in notes:
         notes.append(_NO_CURRENT)
     return Proposal(ChannelMap.from_roles(roles), by_name=False, notes=tuple(notes))
@@ -102,7 +99,7 @@ def _short(column: Column) -> str:
 
 
 def _label(figure: "Figure", upper: "Axes", lower: "Axes", language: Language) -> None:
-    upper.set_ylabel(Text("Temperature, °C", "温度，°C")(language))
-    lower.set(xlabel=Text("Time, h", "时间，h")(language), ylabel=Text("Current, A", "电流，A")(language))
+    upper.set_ylabel(msg("Temperature, °C")(language))
+    lower.set(xlabel=msg("Time, h")(language), ylabel=msg("Current, A")(language))
     if entries := sum(len(axes.get_legend_handles_labels()[1]) for axes in (upper, lower)):
         figure.legend(loc="outside right upper", fontsize=8 if entries <= 26 else 6, ncols=1 + entries // 38)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.places import Place
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.logs.channels.by_curve import looks_like_current
 from procedures.logs.channels.by_name import current_columns
 from procedures.logs.channels.channel_map import CURRENT
@@ -23,14 +23,14 @@ def with_current_scale(table: Table, scale: float, names: Sequence[str] = ()) ->
     named = [table.find(name) or table.column(split_unit(name)[0]) for name in names]
     currents = named or current_columns(table.columns)
     if not names and len(currents) != 1:
-        problem = Text("no single column is named as the current to scale", "无法确定应换算哪一列电流")
-        remedy = Text("Name it as current_a in a map (--channels)", "请在通道映射（--channels）中以 current_a 指定")
+        problem = msg("no single column is named as the current to scale")
+        remedy = msg("Name it as current_a in a map (--channels)")
         raise InputError(problem, remedy, table.label)
     columns = [
         _in_unit(replace(each, values=each.values * scale), "A") if each in currents else each for each in table.columns
     ]
     headers = ", ".join(each.header for each in currents)
-    note = Text(f"The current is {scale:g} A times '{headers}'.", f"电流按“{headers}”的 {scale:g} 倍（A）计。")
+    note = msg("The current is {scale:g} A times '{headers}'.", scale=scale, headers=headers)
     return replace(table, columns=tuple(columns), notes=(*table.notes, note))
 
 
@@ -64,24 +64,19 @@ def require_celsius(columns: Mapping[str, Sequence[Column]]) -> None:
     if levels and all(low > 230 or (low > 35 and high > max(140, low + 20)) for low, high in levels):
         low, high = levels[0]
         likely = "K" if low > 230 else "F"
-        problem = Text(
-            f"the conductor's readings, {low:.0f} to {high:.0f}, have no unit and do not look like °C",
-            f"导体读数（{low:.0f} 至 {high:.0f}）未注明单位，且不像是 °C",
+        problem = msg(
+            "the conductor's readings, {low:.0f} to {high:.0f}, have no unit and do not look like °C",
+            low=low,
+            high=high,
         )
-        remedy = Text(
-            f"Give --temperature-unit {likely} (or C if they are), or add the unit to each name",
-            f"请指定 --temperature-unit {likely}（若确为 °C 则指定 C），或在各列名后注明单位",
-        )
+        remedy = msg("Give --temperature-unit {unit} (or C if they are), or add the unit to each name", unit=likely)
         raise InputError(problem, remedy)
 
 
 def about_amperes(columns: Mapping[str, Sequence[Column]]) -> list[Text]:
     """A current without a unit is in amperes. Say so where its numbers suggest otherwise."""
     return [
-        Text(
-            f"'{each.header}' has no unit and was read in A. If it is in kA, give --current-scale 1000.",
-            f"“{each.header}”未注明单位，已按 A 读取。若实为 kA，请指定 --current-scale 1000。",
-        )
+        msg("'{header}' has no unit and was read in A. If it is in kA, give --current-scale 1000.", header=each.header)
         for each in columns[CURRENT]
         if not each.unit and np.fmax.reduce(np.abs(each.values)) < 10
     ]

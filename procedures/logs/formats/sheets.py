@@ -12,7 +12,7 @@ from html.parser import HTMLParser
 import numpy as np
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from procedures.files import guess_encoding
 
 FILE_LIMIT = 512 * 2**20
@@ -22,8 +22,8 @@ LINE_LIMIT = 5_000_000
 SHEET_CELL_LIMIT = 10_000_000
 
 _PIECE = 2**14
-_AS_CSV = Text("Export or save it as CSV", "请导出或另存为 CSV")
-_SHORTER = Text("Export a shorter span, or every tenth reading", "请缩短导出的时段，或抽稀后导出")
+_AS_CSV = msg("Export or save it as CSV")
+_SHORTER = msg("Export a shorter span, or every tenth reading")
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|!--|html|head|meta|body|style|table|div|workbook)", re.IGNORECASE)
 _ONE_CELL = re.compile(rb'"(?:[^"]|"")*+"')
 _CLOSES_CELL = re.compile(rb'(?:[^"]|"")*+"(?:[,;\t|]|$)')
@@ -48,11 +48,8 @@ def open_sheets(data: bytes, encoding: str | None) -> list[Sheet]:
     data = _as_utf8(data, encoding or guess_encoding(data))
     data = data.removeprefix(b"\xef\xbb\xbf").rstrip(b"\0\x1a")  # a power cut leaves zeros at the end
     if data.startswith(b"%PDF") or len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:1000])) > 3:
-        problem = Text("is neither text nor a workbook", "既不是文本也不是工作簿")
-        remedy = Text(
-            "Unpack an archive, or export CSV with the logger's own program; if it is text, give --encoding",
-            "压缩包请先解压，记录仪的二进制文件请用其配套软件导出为 CSV；若确为文本，请指定 --encoding",
-        )
+        problem = msg("is neither text nor a workbook")
+        remedy = msg("Unpack an archive, or export CSV with the logger's own program; if it is text, give --encoding")
         raise InputError(problem, remedy)
     return _markup(data) if _MARKUP.match(data) else [_text(data)]
 
@@ -75,9 +72,7 @@ def _as_utf8(data: bytes, encoding: str) -> bytes:
 def _check_size(size: int, limit: int) -> None:
     if size > limit:
         most = f"{limit / 2**20:g} MiB"
-        problem = Text(
-            f"is larger, unpacked, than the limit of {most} for its kind", f"解压后超过此类文件 {most} 的上限"
-        )
+        problem = msg("is larger, unpacked, than the limit of {most} for its kind", most=most)
         raise InputError(problem, _AS_CSV)
 
 
@@ -87,7 +82,7 @@ def _text(data: bytes) -> Sheet:
         sum(np.count_nonzero(part == line_end) for part in np.array_split(np.frombuffer(data, np.uint8), 500))
         > LINE_LIMIT
     ):
-        problem = Text(f"has more than the limit of {LINE_LIMIT:,} lines", f"超过 {LINE_LIMIT:,} 行的上限")
+        problem = msg("has more than the limit of {line_limit:,} lines", line_limit=LINE_LIMIT)
         raise InputError(problem, _SHORTER)
     if b"\0" in data:
         data = data.replace(b"\0", b"?")  # the parser would end a number there
@@ -121,10 +116,8 @@ def _close_quotes(lines: list[bytes]) -> None:
 
 def _damaged(error: BaseException) -> InputError:
     reason = str(error)[:100]
-    problem = Text(f"is damaged, locked or not a workbook ({reason})", f"已损坏、已加密或不是工作簿（{reason}）")
-    remedy = Text(
-        "Unpack an archive; save a workbook again as .xlsx or CSV", "压缩包请先解压；工作簿请另存为 .xlsx 或 CSV"
-    )
+    problem = msg("is damaged, locked or not a workbook ({reason})", reason=reason)
+    remedy = msg("Unpack an archive; save a workbook again as .xlsx or CSV")
     return InputError(problem, remedy)
 
 
@@ -161,9 +154,7 @@ def _check_cells(height: int, width: int) -> None:
     """One stray cell far from the table makes the workbook library fill the whole rectangle."""
     if width * height > SHEET_CELL_LIMIT:
         size, most = f"{height:,} × {width:,}", f"{SHEET_CELL_LIMIT:,}"
-        problem = Text(
-            f"has a sheet of {size} cells, past the limit of {most}", f"工作表达 {size} 个单元格，超过上限 {most}"
-        )
+        problem = msg("has a sheet of {size} cells, past the limit of {most}", size=size, most=most)
         raise InputError(problem, _AS_CSV)
 
 

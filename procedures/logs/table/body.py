@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import msg
 from procedures.logs.formats.sheets import Sheet
 from procedures.logs.options import Decimal
 from procedures.logs.table.layout import BLANKS, Layout, kind_of, split
@@ -48,8 +48,8 @@ def read_body(
     """Read the given columns as text and as numbers."""
     rows, separator = sheet.lines[layout.first :], layout.separator
     if len(rows) * (len(numbers) + 8 * len(texts)) > CELL_LIMIT:
-        problem = Text(f"has more than the limit of {CELL_LIMIT:,} readings", f"超过 {CELL_LIMIT:,} 个读数的上限")
-        raise InputError(problem, Text("Export a shorter span or fewer channels", "请缩短导出的时段或减少通道"))
+        problem = msg("has more than the limit of {cell_limit:,} readings", cell_limit=CELL_LIMIT)
+        raise InputError(problem, msg("Export a shorter span or fewer channels"))
     if separator == BLANKS:
         rows, separator = ["\t".join(split(row, BLANKS)).encode() for row in rows], "\t"
     kept, uneven, foreign = sort_rows(rows, separator, width, layout)

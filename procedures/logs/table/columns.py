@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.logs.table.body import Numbers
 from procedures.logs.table.headers import UNNAMED, Heading, distinct
 from procedures.logs.table.model import Column, Lines
@@ -28,24 +28,16 @@ def make_columns(
     columns = [replace(column, header=header) for column, header in zip(columns, headers, strict=True)]
     notes = []
     if any(set(group) == {"min", "max"} for group in groups.values()):
-        notes.append(
-            Text(
-                "Each reading is the mean of the logger's minimum and maximum.", "各读数取记录仪最小值与最大值的平均。"
-            )
-        )
+        notes.append(msg("Each reading is the mean of the logger's minimum and maximum."))
     if marked := [f"{column.header}: {column.markers}" for column in columns if column.markers]:
         total, where = sum(column.markers for column in columns), listed(marked)
         notes.append(
-            Text(
-                f"Overload or burn-out markers became gaps, {total} in all ({where}).",
-                f"共 {total} 个超量程或断线标记已记为缺测（{where}）。",
-            )
+            msg("Overload or burn-out markers became gaps, {total} in all ({columns}).", total=total, columns=where)
         )
     where = listed([column.header for column in columns if column.bad_lines])
     notes += about_lines(
         sorted({line for column in columns for line in column.bad_lines}),
-        f"Cells that are not numbers became gaps in {where}",
-        f"{where} 中不是数值的单元格已记为缺测",
+        msg("Cells that are not numbers became gaps in {columns}", columns=where),
     )
     return columns, notes
 
@@ -64,8 +56,8 @@ def _column(heading: Heading, numbers: Numbers, rows: Lines, lines: Lines) -> Co
     units = (numbers.units - {"°"} | {heading.unit}) - {""}
     if len(units) > 1:
         mixed = ", ".join(sorted(units))
-        problem = Text(f"column '{heading.header}' mixes the units {mixed}", f"“{heading.header}”列混用了单位 {mixed}")
-        raise InputError(problem, Text("Write the whole column in one unit", "请将整列统一为一种单位"))
+        problem = msg("column '{header}' mixes the units {mixed}", header=heading.header, mixed=mixed)
+        raise InputError(problem, msg("Write the whole column in one unit"))
     unit = min(units, default="")
     marked = numeric_markers(values, unit)
     values[marked] = np.nan

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from procedures.logs.table.layout import BLANKS, Layout, kind_of
 from procedures.logs.table.names import is_bookkeeping, key, known_unit, names_time, plain, split_unit
 from procedures.logs.table.numbers import Cell
@@ -141,13 +141,8 @@ def _aligned(names: Row, layout: Layout, at: int) -> Row:
 
 
 def uneven_rows(names: int, cells: int, line: int) -> InputError:
-    problem = Text(
-        f"the header has {names} names, but rows have {cells} cells", f"表头有 {names} 列，数据行却有 {cells} 列"
-    )
-    remedy = Text(
-        "Name every column; if names or numbers hold the separator, export with semicolons or tabs",
-        "请为每列命名；若名称或数值中含有分隔符（如小数逗号），请改用分号或制表符导出",
-    )
+    problem = msg("the header has {names} names, but rows have {cells} cells", names=names, cells=cells)
+    remedy = msg("Name every column; if names or numbers hold the separator, export with semicolons or tabs")
     return InputError(problem, remedy, place=at_line(line))
 
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import islice
 
 from cable.errors import InputError
-from cable.words import Text
+from cable.words import msg
 from procedures.logs.formats.sheets import Sheet
 from procedures.logs.table.names import names_time
 from procedures.logs.table.numbers import Cell, read_cell
@@ -82,8 +82,8 @@ def find_layout(sheet: Sheet) -> Layout | None:
     if not weight:
         return None
     if len(shape) > COLUMN_LIMIT:
-        problem = Text(f"has more than the limit of {COLUMN_LIMIT} columns", f"超过 {COLUMN_LIMIT} 列的上限")
-        raise InputError(problem, Text("Put each scan in a row, not a column", "每次扫描应占一行而不是一列"))
+        problem = msg("has more than the limit of {column_limit} columns", column_limit=COLUMN_LIMIT)
+        raise InputError(problem, msg("Put each scan in a row, not a column"))
     rows = [split(line, separator) for line in head]
     fitting = list(islice((n for n, row in enumerate(rows) if _fits(row, shape) and not is_summary(head[n])), 200))
     if not fitting:

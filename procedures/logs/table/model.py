@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cable.errors import InputError
 from cable.units import Array, Second
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.logs.options import DateOrder
 from procedures.logs.table.names import key, split_unit
 
@@ -49,9 +49,9 @@ class Column:
         return self.values * TO_AMPERES[self.unit]
 
     def _wrong_unit(self, wanted: str) -> InputError:
-        problem = Text(f"is in {self.unit}, not one of {wanted}", f"单位为 {self.unit}，而不是 {wanted}")
-        remedy = Text("Choose another column, or correct the unit in its header", "请另选一列，或更正表头中的单位")
-        return InputError(problem, remedy, place=Text(f"column '{self.header}'", f"“{self.header}”列"))
+        problem = msg("is in {unit}, not one of {wanted}", unit=self.unit, wanted=wanted)
+        remedy = msg("Choose another column, or correct the unit in its header")
+        return InputError(problem, remedy, place=msg("column '{header}'", header=self.header))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +101,8 @@ class Table:
             if found := self._matches(name):
                 if len(found) > 1:
                     headers = ", ".join(f"'{column.header}'" for column in found)
-                    problem = Text(f"'{name}' could be any of {headers}", f"“{name}”可能指 {headers}")
-                    raise InputError(problem, Text("Use the whole name", "请使用完整列名"), self.label)
+                    problem = msg("'{name}' could be any of {headers}", name=name, headers=headers)
+                    raise InputError(problem, msg("Use the whole name"), self.label)
                 return found[0]
         return None
 
@@ -111,12 +111,10 @@ class Table:
             return found
         headers = [column.header for column in self.columns]
         listed = ", ".join(headers[:50])
-        remedy = Text(f"The columns are: {listed}", f"现有的列：{listed}")
+        remedy = msg("The columns are: {listed}", listed=listed)
         if close := get_close_matches(name, headers, n=1):
-            remedy = Text(f"Did you mean '{close[0]}'? {remedy.en}", f"是否应为“{close[0]}”？{remedy.zh}")
-        raise InputError(
-            Text(f"has no column of numbers named '{name}'", f"没有名为“{name}”的数值列"), remedy, self.label
-        )
+            remedy = msg("Did you mean '{suggestion}'? {remedy}", suggestion=close[0], remedy=remedy)
+        raise InputError(msg("has no column of numbers named '{name}'", name=name), remedy, self.label)
 
     def _matches(self, name: str) -> list[Column]:
         bare, unit = split_unit(name)

@@ -9,7 +9,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array, Mask
-from cable.words import Text
+from cable.words import msg
 from procedures.logs.options import Decimal
 from procedures.logs.table.names import known_unit, plain
 
@@ -86,10 +86,8 @@ def find_decimal(columns: Iterable[Sequence[str]], separator: str) -> Decimal | 
     if points or commas:
         return "comma" if commas > points else "point"
     if doubtful:
-        problem = Text(f"'{doubtful}' could be a decimal or thousands", f"“{doubtful}”可能是小数，也可能带千位分隔符")
-        remedy = Text(
-            "Give --decimal point or --decimal comma", "请指定 --decimal point（小数点）或 --decimal comma（逗号）"
-        )
+        problem = msg("'{doubtful}' could be a decimal or thousands", doubtful=doubtful)
+        remedy = msg("Give --decimal point or --decimal comma")
         raise InputError(problem, remedy)
     return None
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Mask
-from cable.words import Text
+from cable.words import msg
 from procedures.logs.table.headers import uneven_rows
 from procedures.logs.table.layout import Layout, is_summary, kind_of, split
 from procedures.logs.table.names import key, names_time
@@ -79,8 +79,8 @@ def _own_rows(rows: Sequence[bytes], wordy: Sequence[int], separator: str, layou
         if names in known:
             ours[n if since is None else since : n + 1], since = False, None
         elif any(2 * len(set(names) & set(header)) > len(names) for header in known):
-            problem = Text("a new header changes the columns", "新的表头改变了各列")
-            remedy = Text("Split the file there, and give both parts", "请在此处拆分文件，并同时给出两部分")
+            problem = msg("a new header changes the columns")
+            remedy = msg("Split the file there, and give both parts")
             raise InputError(problem, remedy, place=at_line(layout.first + n + 1))
         elif since is None and known and rows[n + 1 : n + 2] and re.search(rb"\d", rows[n + 1]) and _set_off(rows, n):
             foreign.append(since := n)

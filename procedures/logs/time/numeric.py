@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from cable.units import Array
-from cable.words import Text
+from cable.words import msg
 from procedures.logs.options import SECONDS, ReadOptions
 from procedures.logs.table.headers import Heading
 from procedures.logs.table.layout import Layout
@@ -25,19 +25,16 @@ def from_numbers(values: Array, heading: Heading, layout: Layout, options: ReadO
         return _dated_numbers(absolute)
     if options.time_unit not in (None, unit):
         notes.append(
-            Text(
-                f"The header '{heading.header}' gives the unit of time, so --time-unit was not used.",
-                f"表头“{heading.header}”已给出时间单位，未使用 --time-unit。",
-            )
+            msg("The header '{header}' gives the unit of time, so --time-unit was not used.", header=heading.header)
         )
     if not unit and (key(heading.name) == "relativetime" or _states_seconds(layout, usual_step(values))):
         unit = "s"
     if not unit and heat_run and 5000 <= np.nanmax(values) - np.nanmin(values) <= 1e6 and usual_step(values) <= 600:
         unit = "s"  # in minutes, the test would have lasted for days
         notes.append(
-            Text(
-                f"Column '{heading.header}' has no unit and was read as seconds; --time-unit says otherwise.",
-                f"“{heading.header}”列未注明单位，已按秒读取；如有不同请指定 --time-unit。",
+            msg(
+                "Column '{header}' has no unit and was read as seconds; --time-unit says otherwise.",
+                header=heading.header,
             )
         )
     if not unit:

@@ -7,14 +7,13 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array, Mask
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.logs.table.model import Lines
 from procedures.logs.time.timebase import Times, usual_step
 from procedures.logs.wording import about_lines, at_line
 
-_EVENLY = Text(
-    "Split the file there, or correct the times; if the rows are evenly spaced and in order, give --interval-s",
-    "请在此处拆分文件或更正时间；若各行等间隔且顺序正确，可指定 --interval-s",
+_EVENLY = msg(
+    "Split the file there, or correct the times; if the rows are evenly spaced and in order, give --interval-s"
 )
 
 
@@ -40,18 +39,13 @@ def in_order(times: Times, lines: Lines, columns: Sequence[Array]) -> tuple[Line
         time, changes = _without_daylight_saving(time, next(iter(times.epochs.values())), rows, columns)
         notes += about_lines(
             lines[rows[changes]].tolist(),
-            "The clock changed by an hour for daylight saving; the times were made continuous",
-            "时钟因夏令时跳变一小时，已接续为连续时间",
+            msg("The clock changed by an hour for daylight saving; the times were made continuous"),
         )
     stray = np.zeros(len(time), dtype=bool) if _scrambled(time) else _strays(time)
-    notes += about_lines(
-        lines[rows[stray]].tolist(), "Left out for a time far from its neighbours'", "时间与前后行相差过大，已略去"
-    )
+    notes += about_lines(lines[rows[stray]].tolist(), msg("Left out for a time far from its neighbours'"))
     rows, time = rows[~stray], time[~stray]
     if (back := np.flatnonzero(np.diff(time) < 0) + 1).size:
-        notes += about_lines(
-            lines[rows[back]].tolist(), "Rows out of time order were sorted", "时间顺序错乱的行已重新排序"
-        )
+        notes += about_lines(lines[rows[back]].tolist(), msg("Rows out of time order were sorted"))
         rows, time = _sorted(rows, time, columns, int(lines[rows[back[0]]]))
     rows, time, repeats = _without_repeats(rows, time, columns, lines, times.rounded)
     return rows, time, notes + repeats + _pauses(time, lines[rows])
@@ -107,7 +101,7 @@ def _sorted(rows: Lines, time: Array, columns: Sequence[Array], line: int) -> tu
 
     torn = np.diff(time[order]).max() > max(20 * usual_step(time[order]), np.diff(time).max())
     if torn or crowded(order) - crowded(np.arange(len(time))) > min(2, len(time) // 20):
-        problem = Text("the time goes back, and sorting does not make one record", "时间回退，排序后也不能连成一份记录")
+        problem = msg("the time goes back, and sorting does not make one record")
         raise InputError(problem, _EVENLY, place=at_line(line))
     return rows[order], time[order]
 
@@ -120,19 +114,16 @@ def _without_repeats(
     if differing >= max(5, len(time) / 20):
         tick = float(np.diff(np.unique(time)).min(initial=np.inf))
         if rounded and tick <= 360:
-            note = Text(
-                f"The times are rounded to {tick:g} s, as after a spreadsheet saved the file; rows that share one were "
+            note = msg(
+                "The times are rounded to {tick:g} s, as after a spreadsheet saved the file; rows that share one were "
                 "spread evenly. The logger's own export, or --interval-s, gives exact times.",
-                f"时间只精确到 {tick:g} s（可能经电子表格另存），同一时间的各行已均匀展开。"
-                "使用记录仪的原始导出文件或 --interval-s 可得到准确时间。",
+                tick=tick,
             )
             return rows, _spread(time, tick), [note]
         if (np.diff(repeats) == 1).any() or len(time) > 200:  # pairs in a short table are the edges of steps
-            problem = Text("many rows share a time but differ in their readings", "许多行的时间相同而读数不同")
+            problem = msg("many rows share a time but differ in their readings")
             raise InputError(problem, _EVENLY, place=at_line(int(lines[rows[repeats[0]]])))
-    notes = about_lines(
-        lines[rows[repeats]].tolist(), "Left out because a later row has the same time", "与后面的行时间相同，已略去"
-    )
+    notes = about_lines(lines[rows[repeats]].tolist(), msg("Left out because a later row has the same time"))
     return np.delete(rows, repeats), np.delete(time, repeats), notes
 
 
@@ -149,4 +140,4 @@ def _pauses(time: Array, lines: Lines) -> list[Text]:
     steps = np.diff(time)
     long = np.flatnonzero(steps > max(20 * usual_step(time), 600)) if len(time) > 50 else np.array([], dtype=int)
     longest = f"{steps[long].max(initial=0) / 60:.0f} min"
-    return about_lines(lines[long + 1].tolist(), f"The record pauses for up to {longest}", f"记录中断，最长 {longest}")
+    return about_lines(lines[long + 1].tolist(), msg("The record pauses for up to {longest}", longest=longest))

@@ -7,7 +7,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import msg
 from procedures.logs.options import SECONDS, DateOrder, ReadOptions
 from procedures.logs.table.headers import Heading
 from procedures.logs.table.names import calendar_part, key
@@ -44,7 +44,7 @@ def from_stamps(
         numbers[at + 1] * fraction_unit(headings[at + 1]) if _splits(numbers, headings, at) else 0.0
     )
     if _lacks_half(seconds):
-        note = Text("The clock was read as a 12-hour one without AM and PM.", "时间已按未注明上下午的 12 小时制读取。")
+        note = msg("The clock was read as a 12-hour one without AM and PM.")
         return Times(unwrapped(seconds, DAY / 2) - seconds[np.isfinite(seconds)][0], "elapsed", notes=(note,))
     if not days:
         return _undated(seconds, column, headings[at], options)
@@ -95,11 +95,8 @@ def _undated(seconds: Array, column: Stamps, heading: Heading, options: ReadOpti
         if not unit and (column.fractional or (59 <= largest < 60 and not rises(seconds))):
             unit = "min"  # what a spreadsheet leaves of a stamp with milliseconds
         if not unit and largest > 24:
-            problem = Text(
-                f"column '{heading.header}' could be hours:minutes or minutes:seconds",
-                f"“{heading.header}”列可能是“时:分”，也可能是“分:秒”",
-            )
-            raise InputError(problem, Text("Give --time-unit h or --time-unit min", "请指定 --time-unit h 或 min"))
+            problem = msg("column '{header}' could be hours:minutes or minutes:seconds", header=heading.header)
+            raise InputError(problem, msg("Give --time-unit h or --time-unit min"))
         if unit in ("min", "s"):
             return Times(unwrapped(seconds / 60, 3600) if largest < 60 else seconds / 60, "elapsed")
     return Times(unwrapped(seconds, DAY), "clock", rounded=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import msg
 from procedures.logs.options import SECONDS, DateOrder, ReadOptions
 from procedures.logs.table.body import Body
 from procedures.logs.table.headers import UNNAMED, Heading
@@ -45,8 +45,8 @@ def _named(headings: Sequence[Heading], name: str) -> int:
         if key(name) in (key(heading.header), key(heading.name)):
             return n
     headers = listed([heading.header for heading in headings], 50)
-    problem = Text(f"has no column '{name}' for --time-column", f"没有 --time-column 所指的“{name}”列")
-    raise InputError(problem, Text(f"The columns are: {headers}", f"现有的列：{headers}"))
+    problem = msg("has no column '{name}' for --time-column", name=name)
+    raise InputError(problem, msg("The columns are: {headers}", headers=headers))
 
 
 def read_times(
@@ -66,8 +66,8 @@ def read_times(
         if len(body.numbers[n].units) == 1 and not headings[n].unit:
             headings = [replace(e, unit=min(body.numbers[n].units)) if m == n else e for m, e in enumerate(headings)]
         elif body.numbers[n].units - {headings[n].unit}:
-            problem = Text(f"column '{headings[n].header}' mixes units", f"“{headings[n].header}”列混用了多种单位")
-            raise InputError(problem, Text("Write every time in one unit", "请统一时间单位"))
+            problem = msg("column '{header}' mixes units", header=headings[n].header)
+            raise InputError(problem, msg("Write every time in one unit"))
     _require_one_clock({n: each.clock for n, each in stamps.items()} | numbers, headings)
     for n in [n for n in numbers if not headings[n].unit and names_time(headings[n].header)]:
         if (clock := packed_clock(numbers[n])) is not None:
@@ -100,17 +100,16 @@ def _require_one_clock(times: Mapping[int, Array], headings: Sequence[Heading]) 
         twins = key(headings[n].header) == key(headings[m].header) and abs(n - m) > 1
         if twins and np.mean(np.abs(times[n] - times[m]) > 2 * usual_step(times[n])) > 0.1:
             header = headings[n].header
-            problem = Text(f"has two columns '{header}' that disagree", f"两个“{header}”列的时间不一致")
-            remedy = Text("Save each table as a file of its own, and give them all", "请将各表分别存为文件，并同时给出")
+            problem = msg("has two columns '{header}' that disagree", header=header)
+            remedy = msg("Save each table as a file of its own, and give them all")
             raise InputError(problem, remedy)
 
 
 def no_time(headings: Sequence[Heading]) -> InputError:
     headers = listed([heading.header for heading in headings])
-    problem = Text(f"has no readable time among its columns ({headers})", f"各列（{headers}）中没有可识别的时间")
-    remedy = Text(
-        "Name the column with --time-column, check --date-order, or give the seconds between rows with --interval-s",
-        "请用 --time-column 指定时间列、核对 --date-order，或用 --interval-s 给出采样间隔（秒）",
+    problem = msg("has no readable time among its columns ({headers})", headers=headers)
+    remedy = msg(
+        "Name the column with --time-column, check --date-order, or give the seconds between rows with --interval-s"
     )
     return InputError(problem, remedy)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Array
-from cable.words import Text
+from cable.words import Text, joined, msg
 from procedures.logs.options import DateOrder
 from procedures.logs.table.headers import Heading
 from procedures.logs.table.model import TimeKind
@@ -52,17 +52,12 @@ def unwrapped(seconds: Array, period: float) -> Array:
 
 
 def which_order(orders: Sequence[DateOrder]) -> InputError:
-    problem = Text(
-        "the dates can be read with day, month and year in more than one order, and the times differ",
-        "日期中年、月、日的顺序有多种读法，所得时间不同",
-    )
-    choices = [f"--date-order {order}" for order in orders]
-    return InputError(problem, Text(f"Give {' or '.join(choices)}", f"请指定 {' 或 '.join(choices)}"))
+    problem = msg("the dates can be read with day, month and year in more than one order, and the times differ")
+    choices = joined([f"--date-order {order}" for order in orders], msg(" or "))
+    return InputError(problem, msg("Give {choices}", choices=choices))
 
 
 def which_unit(heading: Heading) -> InputError:
-    problem = Text(f"the time column '{heading.header}' has no unit", f"时间列“{heading.header}”未注明单位")
-    remedy = Text(
-        "Give --time-unit s, min, h or d, or head it time_s", "请指定 --time-unit s、min、h 或 d，或将表头写作 time_s"
-    )
+    problem = msg("the time column '{header}' has no unit", header=heading.header)
+    remedy = msg("Give --time-unit s, min, h or d, or head it time_s")
     return InputError(problem, remedy)

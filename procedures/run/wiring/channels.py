@@ -7,7 +7,7 @@ from statistics import fmean, median
 
 from cable.places import SENSORS, Place, place_of
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import Text, joined, msg
 from procedures.run.wiring.findings import ChannelReading, Finding, Verdict
 from rig.control.sensors import CONDUCTOR_PLACES
 from rig.drivers.registers import Layout, layout_remedy
@@ -21,13 +21,10 @@ _JITTER = 1.0  # K between scans
 def judge_layouts(number: int, written: Layout, scans: Mapping[Layout, Mapping[str, Celsius]]) -> Finding:
     """The right order of words and bytes is the one in which most channels read as temperatures."""
     sound = {layout: sum(1 <= value <= _PLAUSIBLE[1] for value in scan.values()) for layout, scan in scans.items()}
-    key, label = f"word_order_{number}", Text(f"Word order of logger {number}", f"记录仪 {number} 的字序")
+    key, label = f"word_order_{number}", msg("Word order of logger {number}", number=number)
     best = max(sound, key=sound.__getitem__)
     if 2 * sound[best] <= len(scans[best]):
-        remedy = Text(
-            "No order gives temperatures; check the address, type and scale",
-            "任何字序都得不到温度；请核对地址、类型和比例",
-        )
+        remedy = msg("No order gives temperatures; check the address, type and scale")
         return Finding(key, label, "fail", remedy)
     if sound[best] > sound[written]:
         return Finding(key, label, "fail", layout_remedy(best))
@@ -50,15 +47,15 @@ def judge_channels(rig_file: RigFile, scans: Sequence[Mapping[str, Celsius]]) ->
 
 def _fault(values: Sequence[Celsius]) -> tuple[Verdict, Text] | None:
     if all(map(math.isnan, values)):
-        return "fail", Text("no reading", "无读数")
+        return "fail", msg("no reading")
     if any(map(math.isnan, values)):
-        return "fail", Text("comes and goes", "读数时有时无")
+        return "fail", msg("comes and goes")
     if not any(values):
-        return "fail", Text("exactly 0, as an absent channel reads", "恰为 0，通道可能不存在")
+        return "fail", msg("exactly 0, as an absent channel reads")
     if not _PLAUSIBLE[0] <= fmean(values) <= _PLAUSIBLE[1]:
-        return "fail", Text("not plausible", "读数不合理")
+        return "fail", msg("not plausible")
     if (jitter := max(values) - min(values)) > _JITTER:
-        return "fail", Text(f"jumps by {jitter:.1f} K", f"读数跳动 {jitter:.1f} K")
+        return "fail", msg("jumps by {jitter:.1f} K", jitter=jitter)
     return None
 
 
@@ -69,50 +66,48 @@ def _disagreement(sensor: str, sound: Mapping[str, Celsius], spread: float) -> t
     if place not in CONDUCTOR_PLACES:  # the top of a warm cable really is warmer
         spread += (usual - min(sound.values())) / 4
     if abs(gap := sound[sensor] - usual) > spread:
-        return "fail", Text(f"{gap:+.1f} K from its neighbours", f"与同位置传感器相差 {gap:+.1f} K")
+        return "fail", msg("{gap:+.1f} K from its neighbours", gap=gap)
     return None
 
 
 def judge_sensors(rig_file: RigFile, channels: Sequence[ChannelReading], today: date) -> Iterator[Finding]:
     """What the channels show together."""
     if channels:
-        yield Finding("channels", Text("Channels", "通道"), *_count(channels))
+        yield Finding("channels", msg("Channels"), *_count(channels))
     sound = {channel.sensor: channel.corrected_c for channel in channels if channel.verdict == "pass"}
     room = [value for sensor, value in sound.items() if place_of(sensor) is Place.AMBIENT]
     if sound:
         coolest = fmean(room) if room else min(sound.values())
-        yield Finding("room", Text("Room", "环境温度"), *_room(coolest, measured=bool(room)))
+        yield Finding("room", msg("Room", context="temperature"), *_room(coolest, measured=bool(room)))
         gap = max(abs(value - coolest) for value in sound.values())
-        yield Finding("rest", Text("Sample at rest", "试样静置"), *_rest(gap, rig_file.test.rest_balance_k))
-    yield Finding("sensors", Text("The standard's sensors", "标准规定的传感器"), *_complete(rig_file.sensors))
-    yield Finding("calibration", Text("Calibration", "校准"), *_calibration(rig_file, today))
+        yield Finding("rest", msg("Sample at rest"), *_rest(gap, rig_file.test.rest_balance_k))
+    yield Finding("sensors", msg("The standard's sensors"), *_complete(rig_file.sensors))
+    yield Finding("calibration", msg("Calibration"), *_calibration(rig_file, today))
 
 
 def _count(channels: Sequence[ChannelReading]) -> tuple[Verdict, Text]:
     bad, count = [channel.sensor for channel in channels if channel.verdict == "fail"], len(channels)
     if not bad:
-        return "pass", Text(f"All {count} read plausibly", f"{count} 个通道读数均合理")
+        return "pass", msg("All {count} read plausibly", count=count)
     names = _named(bad)
-    return "fail", Text(
-        f"Check the sensor, leads and channel of {names.en}", f"请检查 {names.zh} 的传感器、引线和通道号"
-    )
+    return "fail", msg("Check the sensor, leads and channel of {names}", names=names)
 
 
 def _room(room: Celsius, measured: bool) -> tuple[Verdict, Text | str]:
     if _ROOM[0] <= room <= _ROOM[1]:
         return "pass", f"{room:.1f} °C"
-    return "fail" if measured or room < _ROOM[0] else "warning", Text(
-        f"{room:.1f} °C is no laboratory's; check the logger's unit and scale",
-        f"{room:.1f} °C 不像试验室温度；请核对记录仪的单位和比例",
+    return "fail" if measured or room < _ROOM[0] else "warning", msg(
+        "{room:.1f} °C is no laboratory's; check the logger's unit and scale", room=room
     )
 
 
 def _rest(gap: float, balance: float) -> tuple[Verdict, Text]:
     if gap <= balance:
-        return "pass", Text(f"Every sensor is within {gap:.2f} K of the room", f"各传感器与环境相差不超过 {gap:.2f} K")
-    return "warning", Text(
-        f"A sensor is {gap:.1f} K from the room; a test waits for a balance within {balance:g} K",
-        f"有传感器与环境相差 {gap:.1f} K；试验将等待温差降至 {balance:g} K 以内",
+        return "pass", msg("Every sensor is within {gap:.2f} K of the room", gap=gap)
+    return "warning", msg(
+        "A sensor is {gap:.1f} K from the room; a test waits for a balance within {balance:g} K",
+        gap=gap,
+        balance=balance,
     )
 
 
@@ -120,22 +115,22 @@ def _complete(wired: Sequence[str]) -> tuple[Verdict, Text]:
     places = [place_of(sensor) for sensor in wired]
     asked = [place_of(sensor) for sensor in SENSORS]
     if short := ", ".join(f"{p} {places.count(p)}/{asked.count(p)}" for p in Place if places.count(p) < asked.count(p)):
-        return "warning", Text(f"Fewer than it asks for: {short}", f"少于标准要求：{short}")
-    return "pass", Text("All are wired", "均已接入")
+        return "warning", msg("Fewer than it asks for: {places}", places=short)
+    return "pass", msg("All are wired")
 
 
 def _calibration(rig_file: RigFile, today: date) -> tuple[Verdict, Text]:
     known = rig_file.calibration
     if overdue := [sensor for sensor, calibration in known.items() if calibration.overdue(today)]:
         names = _named(overdue)
-        return "warning", Text(f"Overdue for {names.en}", f"已过期：{names.zh}")
+        return "warning", msg("Overdue for {names}", names=names)
     if missing := [sensor for sensor in rig_file.sensors if sensor not in known]:
         names = _named(missing)
-        return "warning", Text(f"None for {names.en}", f"未提供：{names.zh}")
-    return "pass", Text("Every sensor has one, and none is overdue", "各传感器均有校准数据且未过期")
+        return "warning", msg("None for {names}", names=names)
+    return "pass", msg("Every sensor has one, and none is overdue")
 
 
 def _named(sensors: Sequence[str]) -> Text:
     if len(sensors) > 6:
-        return Text(f"{len(sensors)} sensors", f"{len(sensors)} 个传感器")
-    return Text(", ".join(sensors), "、".join(sensors))
+        return msg("{count} sensors", count=len(sensors))
+    return joined(sensors)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from cable.units import Ampere
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.run.wiring.channels import judge_channels, judge_layouts, judge_sensors
 from procedures.run.wiring.findings import Finding, Verdict, WiringReport
 from procedures.run.wiring.live import LiveCheck, trial_current
@@ -17,7 +17,7 @@ from rig.instruments import Clock, RigBusy, RigError, SourceState
 from rig.rig_file import RigFile
 
 _SCANS, _SCAN_GAP = 3, 1.0
-_SOURCE = Text("Source", "电源")
+_SOURCE = msg("Source")
 
 
 def check_wiring(
@@ -41,17 +41,15 @@ def check_wiring(
         for number in range(1, len(rig.loggers) + 1):
             findings += _logger(rig, number, clock, scans)
         if all(finding.verdict == "pass" for finding in findings if finding.key.startswith("logger")):
-            findings.append(
-                Finding("scan_time", Text("Time for a scan", "扫描用时"), *_scan_time(rig, rig_file, clock))
-            )
+            findings.append(Finding("scan_time", msg("Time for a scan"), *_scan_time(rig, rig_file, clock)))
         channels = judge_channels(rig_file, scans)
         findings += judge_sensors(rig_file, channels, clock.utc().date())
     report = WiringReport(tuple(findings), channels, simulated=rig_file.simulated)
     if not live:
         return report
     if not report.passed:
-        left_out = Text("Not run: mend the failures first", "未进行：请先排除不通过的项目")
-        return replace(report, findings=(*findings, Finding("live", Text("Live check", "通电检查"), "fail", left_out)))
+        left_out = msg("Not run: mend the failures first")
+        return replace(report, findings=(*findings, Finding("live", msg("Live check"), "fail", left_out)))
     with connect(rig_file, clock) as rig:
         trial = LiveCheck(rig_file, rig, clock, current, progress, cancelled)
         findings += trial.run()
@@ -68,40 +66,34 @@ def _source(rig: Rig, settings: SourceSettings) -> Iterator[Finding]:
         yield Finding("source", _SOURCE, "fail", error.text)
         return
     yield Finding("source", _SOURCE, "pass", identity)
-    yield Finding("register_map", Text("Register map", "寄存器表"), *_register_map(settings))
-    stop = Text("Emergency stop", "急停")
+    yield Finding("register_map", msg("Register map"), *_register_map(settings))
+    stop = msg("Emergency stop")
     if state.emergency_stop:
-        yield Finding("emergency_stop", stop, "fail", Text("Pressed; release it", "已按下，请复位"))
+        yield Finding("emergency_stop", stop, "fail", msg("Pressed; release it"))
     else:
-        yield Finding("emergency_stop", stop, "pass", Text("Released", "未按下"))
-    yield Finding("output", Text("Output", "输出"), *_output(state))
+        yield Finding("emergency_stop", stop, "pass", msg("Released"))
+    yield Finding("output", msg("Output"), *_output(state))
 
 
 def _register_map(settings: SourceSettings) -> tuple[Verdict, Text]:
     if settings.registers.test_value is None:
-        return "warning", Text("With no test_value, the word order is not proved", "未配置 test_value，字序未经验证")
+        return "warning", msg("With no test_value, the word order is not proved")
     if settings.registers.heartbeat_echo is None:
-        return "warning", Text(
-            "With no heartbeat_echo, a stopped PLC or a second PC goes unseen",
-            "未配置 heartbeat_echo，无法发现 PLC 停机或另一台电脑的控制",
-        )
-    return "pass", Text("The test value reads 90.1", "测试值读数为 90.1")
+        return "warning", msg("With no heartbeat_echo, a stopped PLC or a second PC goes unseen")
+    return "pass", msg("The test value reads 90.1")
 
 
 def _output(state: SourceState) -> tuple[Verdict, Text]:
     current = f"{state.current:.0f} A"
     if state.enabled:
-        return "fail", Text(f"On, at {current}, with no program driving it", f"已接通（{current}），但无程序控制")
+        return "fail", msg("On, at {current}, with no program driving it", current=current)
     if abs(state.current) >= LEAST_CURRENT:
-        return "fail", Text(
-            f"Off, but the current reads {current}; check the contactor and the meter",
-            f"已断开，但电流读数为 {current}；请检查接触器和电流表",
-        )
+        return "fail", msg("Off, but the current reads {current}; check the contactor and the meter", current=current)
     if state.fault:
-        return "fail", Text("Off, and the source reports a fault", "已断开，电源报告故障")
+        return "fail", msg("Off, and the source reports a fault")
     if state.watchdog_tripped:
-        return "pass", Text("Off; the watchdog is latched, and a start resets it", "已断开；看门狗已锁定，启动时复位")
-    return "pass", Text("Off", "已断开")
+        return "pass", msg("Off; the watchdog is latched, and a start resets it")
+    return "pass", msg("Off")
 
 
 def _scan_time(rig: Rig, rig_file: RigFile, clock: Clock) -> tuple[Verdict, Text]:
@@ -112,17 +104,16 @@ def _scan_time(rig: Rig, rig_file: RigFile, clock: Clock) -> tuple[Verdict, Text
         return "fail", error.text
     took = clock.monotonic() - began
     if took <= interval:
-        return "pass", Text(f"{took:.1f} s, of {interval:g} s", f"{took:.1f} s（间隔 {interval:g} s）")
+        return "pass", msg("{seconds:.1f} s, of {interval:g} s", seconds=took, interval=interval)
     # The heartbeat waits for each scan, and for a second one after a lost link.
-    return "fail" if 2 * took > rig_file.source.watchdog_s else "warning", Text(
-        f"{took:.1f} s is more than the interval of {interval:g} s; lower nplc",
-        f"{took:.1f} s 超过 {interval:g} s 的扫描间隔；请调低 nplc",
+    return "fail" if 2 * took > rig_file.source.watchdog_s else "warning", msg(
+        "{seconds:.1f} s is more than the interval of {interval:g} s; lower nplc", seconds=took, interval=interval
     )
 
 
 def _logger(rig: Rig, number: int, clock: Clock, scans: list[dict[str, float]]) -> list[Finding]:
     """Add one logger's readings to `scans`, unless it fails in any of them."""
-    logger, key, label = rig.loggers[number - 1], f"logger_{number}", Text(f"Logger {number}", f"记录仪 {number}")
+    logger, key, label = rig.loggers[number - 1], f"logger_{number}", msg("Logger {number}", number=number)
     try:
         findings, taken = [Finding(key, label, "pass", logger.identity())], []
         for _ in scans:

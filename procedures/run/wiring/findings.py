@@ -5,22 +5,26 @@ from dataclasses import asdict, dataclass
 from typing import Literal, TypeAlias
 
 from cable.units import Celsius
-from cable.words import Text
+from cable.words import Text, msg
 from procedures.display.summary import Summary, Table
 
 Verdict: TypeAlias = Literal["pass", "warning", "fail"]
 
-_VERDICTS = {"pass": Text("pass", "通过"), "warning": Text("warning", "注意"), "fail": Text("FAIL", "不通过")}
-_VERDICT = Text("Verdict", "结论")
-_FINDING_HEADER = (Text("Check", "检查项"), _VERDICT, Text("Detail", "说明"))
+_VERDICTS = {
+    "pass": msg("pass", context="wiring check"),
+    "warning": msg("warning"),
+    "fail": msg("FAIL", context="wiring check"),
+}
+_VERDICT = msg("Verdict")
+_FINDING_HEADER = (msg("Check", context="wiring check"), _VERDICT, msg("Detail"))
 _CHANNEL_HEADER = (
-    Text("Sensor", "传感器"),
-    Text("Logger", "记录仪"),
-    Text("Channel", "通道"),
-    Text("Raw °C", "示值 °C"),
-    Text("Corrected °C", "修正后 °C"),
+    msg("Sensor"),
+    msg("Logger"),
+    msg("Channel"),
+    msg("Raw °C"),
+    msg("Corrected °C"),
     _VERDICT,
-    Text("Remark", "备注"),
+    msg("Remark", context="on a channel"),
 )
 
 
@@ -68,13 +72,13 @@ class WiringReport:
             "checks": [{"name": f.key, "verdict": f.verdict, "detail": str(f.detail)} for f in self.findings],
             "channels": [asdict(channel) | {"remark": str(channel.remark)} for channel in self.channels],
         }
-        title = Text("Wiring check (simulated rig)", "接线检查（仿真试验台）")
+        title = msg("Wiring check (simulated rig)")
         findings = Table(
-            title if self.simulated else Text("Wiring check", "接线检查"),
+            title if self.simulated else msg("Wiring check"),
             tuple((f.label, _VERDICTS[f.verdict], f.detail) for f in self.findings),
             _FINDING_HEADER,
         )
-        channels = Table(Text("Channels", "通道读数"), tuple(map(_row, self.channels)), _CHANNEL_HEADER)
+        channels = Table(msg("Channels", context="table of readings"), tuple(map(_row, self.channels)), _CHANNEL_HEADER)
         return Summary(values, (channels, findings) if self.channels else (findings,))
 
 

@@ -7,7 +7,7 @@ from statistics import median
 from cable.errors import InputError
 from cable.places import Place, place_of
 from cable.units import Ampere, Celsius, Kelvin, Second
-from cable.words import Text
+from cable.words import Text, joined, msg
 from procedures.run.wiring.findings import Finding, Verdict
 from rig.connection import Rig
 from rig.control.interlocks import LEAST_CURRENT
@@ -15,10 +15,9 @@ from rig.control.sensors import CONDUCTOR_PLACES
 from rig.instruments import Clock, Command, RigError, SourceState
 from rig.rig_file import RigFile
 
-LIVE_WARNING = Text(
+LIVE_WARNING = msg(
     "This switches the source on at a small current, and warms each end by a few kelvin. Nobody may be at the loop. "
-    "The sample must rest again before a test.",
-    "此项检查将接通电源、输出小电流，并使两端各升温几度。回路附近不得有人。试验前试样须重新静置。",
+    "The sample must rest again before a test."
 )
 
 _USUAL_CURRENT, _LEAST_CURRENT, _MOST_CURRENT = 200.0, 50.0, 1000.0
@@ -28,7 +27,8 @@ _MOST_RISE: Kelvin = 15.0
 _TELLING_RISE: Kelvin = 1.0
 _HEATER_POWER = 100.0  # W, or half of a smaller heater
 _QUIET_TIME, _HEATER_TIME, _WATCHDOG_SLACK, _LATCH_TIME = 60.0, 600.0, 5.0, 10.0  # s
-_ENDS = {Place.LEFT: Text("left", "左"), Place.RIGHT: Text("right", "右")}
+_ENDS = {Place.LEFT: msg("left"), Place.RIGHT: msg("right")}
+_HEATERS = {Place.LEFT: msg("Left heater"), Place.RIGHT: msg("Right heater")}
 _RESISTANCE = (1e-6, 2e-3)  # Ω/m of any cable from 10 mm² up
 
 
@@ -36,8 +36,8 @@ def trial_current(rig_file: RigFile, asked: Ampere | None) -> Ampere:
     most = min(_MOST_CURRENT, rig_file.source.max_current_a, rig_file.test.max_current_a)
     if asked is not None and not _LEAST_CURRENT <= asked <= most:
         span = f"{_LEAST_CURRENT:g}–{most:g} A"
-        problem = Text(f"{asked:g} A is no current for a check", f"{asked:g} A 不适合用于检查")
-        raise InputError(problem, Text(f"Give one within {span}", f"请在 {span} 范围内给定"), place="--current-a")
+        problem = msg("{asked:g} A is no current for a check", asked=asked)
+        raise InputError(problem, msg("Give one within {span}", span=span), place="--current-a")
     return asked or min(_USUAL_CURRENT, most)
 
 
@@ -65,28 +65,28 @@ class LiveCheck:
                 if finding.verdict == "fail":
                     break
         except RigError as error:
-            yield Finding("live", Text("Live check", "通电检查"), "fail", error.text)
-        yield Finding("switch_off", Text("Switch-off", "断电"), *self._switch_off())
+            yield Finding("live", msg("Live check"), "fail", error.text)
+        yield Finding("switch_off", msg("Switch-off"), *self._switch_off())
 
     def _trials(self) -> Iterator[Finding]:
         self._start = self._readings = self._scan()
         if (warmest := max(self._start.values())) > _WARMEST_START:
             shown = f"{warmest:.0f} °C"
-            raise RigError(Text(f"The conductor is at {shown}; let it cool", f"导体温度为 {shown}，请待其冷却"))
+            raise RigError(msg("The conductor is at {temperature}; let it cool", temperature=shown))
         self._rig.source.reset()
-        self._progress(Text(f"Passing {self._current:g} A", f"正在输出 {self._current:g} A"))
+        self._progress(msg("Passing {current:g} A", current=self._current))
         self.switched_on = True
         state = self._pass_current(_QUIET_TIME)
-        yield Finding("read_back", Text("Current read-back", "电流回读"), *self._read_back(state))
+        yield Finding("read_back", msg("Current read-back"), *self._read_back(state))
         if taps := self._rig_file.source.voltage_taps_m:
-            yield Finding("voltage_taps", Text("Voltage taps", "电压测点"), *_taps(state, taps))
-        yield Finding("heaters_off", Text("Heaters at rest", "加热器未加热时"), *self._heaters_off())
+            yield Finding("voltage_taps", msg("Voltage taps"), *_taps(state, taps))
+        yield Finding("heaters_off", msg("Heaters at rest"), *self._heaters_off())
         for end, name in _ENDS.items():
-            self._progress(Text(f"Warming the {name.en} end", f"正在加热{name.zh}端"))
-            label = Text(f"{name.en.capitalize()} heater", f"{name.zh}端加热器")
+            self._progress(msg("Warming the {side} end", side=name))
+            label = _HEATERS[end]
             yield Finding(f"{end}_heater", label, *self._heater(end))
-        self._progress(Text("Stopping the heartbeat", "正在停止心跳"))
-        yield Finding("watchdog", Text("Watchdog", "看门狗"), *self._watchdog())
+        self._progress(msg("Stopping the heartbeat"))
+        yield Finding("watchdog", msg("Watchdog"), *self._watchdog())
 
     def _scan(self) -> dict[str, Celsius]:
         scan = self._rig.logger.scan()
@@ -97,7 +97,7 @@ class LiveCheck:
         deadline = self._clock.monotonic() + longest
         while self._clock.monotonic() < deadline:
             if self._cancelled():
-                raise RigError(Text("Cancelled", "已取消"))
+                raise RigError(msg("Cancelled"))
             if command:
                 self._rig.source.apply(command)
             self._clock.sleep(_STEP)
@@ -107,24 +107,21 @@ class LiveCheck:
 
     def _guard(self, state: SourceState, may_drop: bool) -> None:
         if state.emergency_stop:
-            raise RigError(Text("The emergency stop was pressed", "急停按钮被按下"))
+            raise RigError(msg("The emergency stop was pressed"))
         if state.fault:
-            raise RigError(
-                Text("The source reports a fault, or does not echo the heartbeat", "电源报告故障，或未回传心跳")
-            )
+            raise RigError(msg("The source reports a fault, or does not echo the heartbeat"))
         if not (state.enabled or may_drop):
-            raise RigError(Text("The PLC does not report its output as on", "PLC 未报告输出已接通"))
+            raise RigError(msg("The PLC does not report its output as on"))
         if state.current > 1.5 * self._current + 100:
             seen, asked = f"{state.current:.0f} A", f"{self._current:g} A"
-            raise RigError(
-                Text(f"The current reads {seen} for a command of {asked}", f"指令为 {asked}，读数却为 {seen}")
-            )
+            raise RigError(msg("The current reads {reading} for a command of {command}", reading=seen, command=asked))
         for sensor, value in self._readings.items():
             if not value - self._start[sensor] <= _MOST_RISE:
                 raise RigError(
-                    Text(
-                        f"{sensor} has lost its reading, or risen by over {_MOST_RISE:g} K",
-                        f"{sensor} 无读数，或温升超过 {_MOST_RISE:g} K",
+                    msg(
+                        "{sensor} has lost its reading, or risen by over {most_rise:g} K",
+                        sensor=sensor,
+                        most_rise=_MOST_RISE,
                     )
                 )
 
@@ -137,10 +134,11 @@ class LiveCheck:
         margin = self._current * self._rig_file.test.current_tolerance_percent / 100
         seen, asked = f"{state.current:.1f} A", f"{self._current:g} A"
         if abs(state.current - self._current) <= margin + self._rig_file.source.resolution_a:
-            return "pass", Text(f"{seen} for a command of {asked}", f"指令 {asked}，读数 {seen}")
-        return "fail", Text(
-            f"{seen} for a command of {asked}; check the loop, and the scales in [source.registers]",
-            f"指令 {asked}，读数 {seen}；请检查回路及 [source.registers] 中的比例",
+            return "pass", msg("{reading} for a command of {command}", reading=seen, command=asked)
+        return "fail", msg(
+            "{reading} for a command of {command}; check the loop, and the scales in [source.registers]",
+            reading=seen,
+            command=asked,
         )
 
     def _rise(self, end: Place, since: dict[str, Celsius]) -> Kelvin:
@@ -149,41 +147,37 @@ class LiveCheck:
     def _heaters_off(self) -> tuple[Verdict, Text]:
         for end, name in _ENDS.items():
             if (rise := self._rise(end, self._start) - self._rise(Place.CONDUCTOR, self._start)) > _TELLING_RISE:
-                return "fail", Text(
-                    f"The {name.en} end rose by {rise:.1f} K unasked; its heater is stuck on, or its clamp is loose",
-                    f"{name.zh}端自行升温 {rise:.1f} K；加热器无法断开，或线夹松动",
+                return "fail", msg(
+                    "The {side} end rose by {rise:.1f} K unasked; its heater is stuck on, or its clamp is loose",
+                    side=name,
+                    rise=rise,
                 )
-        return "pass", Text("Neither end warms by itself", "两端均未自行升温")
+        return "pass", msg("Neither end warms by itself")
 
     def _heater(self, end: Place) -> tuple[Verdict, Text]:
         before, name, began = self._readings, _ENDS[end], self._clock.monotonic()
         if not any(place_of(sensor) is end for sensor in before):
-            return "warning", Text("Not tried: that end has no sensor", "未检查：该端没有传感器")
+            return "warning", msg("Not tried: that end has no sensor")
         other = Place.RIGHT if end is Place.LEFT else Place.LEFT
         share = min(_HEATER_POWER / self._rig_file.source.heater_power_w, 0.5)
         for _ in self._hold(
             Command(True, 0.0, share * (end is Place.LEFT), share * (end is Place.RIGHT)), _HEATER_TIME
         ):
             if self._rise(other, before) > _TELLING_RISE:
-                return "fail", Text(
-                    f"It warms the {_ENDS[other].en} end; swap the heaters' registers, or the ends' channels",
-                    f"升温的是{_ENDS[other].zh}端；请对调两个加热器的寄存器，或两端的通道",
+                return "fail", msg(
+                    "It warms the {side} end; swap the heaters' registers, or the ends' channels", side=_ENDS[other]
                 )
             if (rise := self._rise(end, before)) > _TELLING_RISE:
                 break
         else:
             minutes = f"{_HEATER_TIME / 60:g} min"
-            return "fail", Text(f"The {name.en} end did not warm in {minutes}", f"{name.zh}端在 {minutes} 内未升温")
+            return "fail", msg("The {side} end did not warm in {minutes}", side=name, minutes=minutes)
         took = self._clock.monotonic() - began
         # A sensor that is on the wrong channel stands out: it warms elsewhere, or stays cold here.
         if strays := [s for s in before if (self._readings[s] - before[s] > rise / 2) != (place_of(s) is end)]:
-            return "fail", Text(
-                f"Loose, or on the wrong channel: {', '.join(strays)}", f"松脱或通道有误：{'、'.join(strays)}"
-            )
+            return "fail", msg("Loose, or on the wrong channel: {strays}", strays=joined(strays))
         self._let_settle(end)
-        return "pass", Text(
-            f"The {name.en} end rose by {rise:.1f} K in {took:.0f} s", f"{name.zh}端在 {took:.0f} s 内升温 {rise:.1f} K"
-        )
+        return "pass", msg("The {side} end rose by {rise:.1f} K in {seconds:.0f} s", side=name, rise=rise, seconds=took)
 
     def _let_settle(self, end: Place) -> None:
         """A heater goes on warming its end after it is off, which must not be put down to the other one."""
@@ -200,37 +194,35 @@ class LiveCheck:
         self._rig.source.apply(Command(True, self._current))
         began = self._clock.monotonic()
         if all(_is_live(state) for state in self._hold(None, limit + _WATCHDOG_SLACK, may_drop=True)):
-            return "fail", Text(
-                f"The source stayed on for over {limit:g} s with no heartbeat. Run no test until the PLC drops it",
-                f"心跳停止超过 {limit:g} s 后电源仍未断开。PLC 能自行断电之前，切勿进行试验",
+            return "fail", msg(
+                "The source stayed on for over {limit:g} s with no heartbeat. Run no test until the PLC drops it",
+                limit=limit,
             )
         took = self._clock.monotonic() - began
         after = [*self._hold(Command(True, self._current), _LATCH_TIME, may_drop=True)]
         if any(state.enabled for state in after) or _is_live(after[-1]):
-            return "fail", Text(
-                "The source came on again with the heartbeat; the watchdog must latch until it is reset",
-                "心跳恢复后电源自行接通；看门狗动作后必须锁定，直至复位",
-            )
+            return "fail", msg("The source came on again with the heartbeat; the watchdog must latch until it is reset")
         if not after[-1].watchdog_tripped:
-            return "fail", Text("It dropped the source, but did not set its status bit", "电源已断开，但状态位未置位")
+            return "fail", msg("It dropped the source, but did not set its status bit")
         self._rig.source.reset()
         if took < limit - _WATCHDOG_SLACK:
-            return "warning", Text(
-                f"It dropped the source after {took:.0f} s, but watchdog_s is {limit:g}; make them agree",
-                f"{took:.0f} s 后断电，而 watchdog_s 为 {limit:g}；请改为一致",
+            return "warning", msg(
+                "It dropped the source after {seconds:.0f} s, but watchdog_s is {limit:g}; make them agree",
+                seconds=took,
+                limit=limit,
             )
-        return "pass", Text(f"It dropped the source after {took:.0f} s, and latched", f"{took:.0f} s 后断电并锁定")
+        return "pass", msg("It dropped the source after {seconds:.0f} s, and latched", seconds=took)
 
     def _switch_off(self) -> tuple[Verdict, Text]:
         try:
             self._rig.source.switch_off()
             for _ in range(10):
                 if not _is_live(self._rig.source.read()):
-                    return "pass", Text("The PLC confirms it", "PLC 已确认")
+                    return "pass", msg("The PLC confirms it")
                 self._clock.sleep(_STEP)
         except RigError:
             pass
-        return "fail", Text("Not confirmed. Press the emergency stop", "未得到确认。请按下急停按钮")
+        return "fail", msg("Not confirmed. Press the emergency stop")
 
 
 def _is_live(state: SourceState) -> bool:
@@ -242,7 +234,5 @@ def _taps(state: SourceState, length: float) -> tuple[Verdict, Text]:
     resistance = (state.voltage or 0.0) * math.cos(state.phase or 0.0) / (state.current * length)
     shown = f"{1000 * resistance:.4g} Ω/km"
     if _RESISTANCE[0] <= resistance <= _RESISTANCE[1]:
-        return "pass", Text(f"They give {shown}", f"测得 {shown}")
-    return "warning", Text(
-        f"They give {shown}; check their leads, polarity and scales", f"测得 {shown}；请检查引线、极性和比例"
-    )
+        return "pass", msg("They give {resistance}", resistance=shown)
+    return "warning", msg("They give {resistance}; check their leads, polarity and scales", resistance=shown)

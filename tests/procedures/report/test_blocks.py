@@ -1,7 +1,6 @@
 import pytest
 
-from cable.words import Text
-from procedures.report.blocks import Number, as_words, clock, fill, number, with_uncertainty
+from procedures.report.blocks import Number, as_words, clock, number, with_uncertainty
 from procedures.results.schema import Figure
 
 
@@ -31,7 +30,3 @@ def test_numbers():
 
 def test_clock():
     assert [clock(seconds) for seconds in (0, 3599.6, 100 * 3600 + 61)] == ["0:00:00", "1:00:00", "100:01:01"]
-
-
-def test_braces_in_a_part_stay_braces():
-    assert fill(Text("{}: {}", "{1}：{0}"), "{0.real}", Text("a", "甲")) == Text("{0.real}: a", "甲：{0.real}")
