@@ -3,13 +3,14 @@
 import math
 
 import numpy as np
-from scipy.linalg.blas import dsbmv
+from numpy.typing import NDArray
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from cable.construction import Cable
-from cable.places import Place
-from cable.units import Ampere, Celsius, Metre, OhmPerMetre, Second
-from rig.virtual.plant_truth import CrossSection, Truth, film
+from cable.places import SENSORS, Place
+from cable.units import Ampere, Array, Celsius, Metre, OhmPerMetre, Second
+from rig.virtual.plant_section import CrossSection, film
+from rig.virtual.plant_truth import Truth
 
 __all__ = ["Plant", "Truth"]
 
@@ -18,7 +19,8 @@ _SLICES = 17
 _USUAL_LENGTH = 2.5
 _LONGEST_STEP = 15.0
 _IMPLICIT = 0.55  # near Crank and Nicolson's half, but enough above it to damp the thinnest cells
-_DRIFT = 0.2  # K that any node may move before capacities and films are worked out again
+_DRIFT = 0.5  # K that the conductor may move before the properties are worked out again
+_STALE: Second = 150.0  # and the longest time for which they serve
 _BARE_EMISSIVITY = 0.3
 _TOP_SHARE = {Place.INSULATION: 0.2, Place.SHEATH: 0.3, Place.SURFACE: 1.0}
 
@@ -27,7 +29,8 @@ class Plant:
     """A sample at rest in the room. `step` moves it on; all else reads the truth, with no sensor error.
 
     The nodes are numbered from the left heater, along the bare end, slice by slice through the cable and out to the
-    right heater, so that the matrix is banded and one Cholesky factor serves many steps.
+    right heater, so that the matrix is banded and one Cholesky factor serves many steps. After them come the ripples
+    round the middle slice.
     """
 
     def __init__(self, cable: Cable, truth: Truth | None = None, seed: int = 0) -> None:
@@ -40,29 +43,36 @@ class Plant:
         self._room_phases = np.random.default_rng(seed).uniform(0, 2 * math.pi, 2).tolist()
         self._lay_out()
         self._connect()
-        self._state = np.full(self._size, self.room)
-        self._linearise(1.0)
+        self._state = np.zeros(self._size + self._rings)
+        self._state[: self._size] = self.room
+        self._before = self._state.copy()
+        self._linearise()
 
     @property
     def room(self) -> Celsius:
         slow, quick = self._room_phases
         wander = 0.7 * math.sin(self.time / 2100 + slow) + 0.3 * math.sin(self.time / 590 + quick)
-        return self.truth.room + self.truth.room_swing * wander
+        return self.truth.room + self.truth.room_swing * wander + self.truth.air_conditioning * math.sin(self._cycle)
+
+    @property
+    def _cycle(self) -> float:
+        """The air conditioning's phase."""
+        return 2 * math.pi * self.time / self.truth.air_conditioning_period
 
     @property
     def conductor(self) -> Celsius:
         """The conductor in the middle of the sample."""
-        return float(self._state[self._grid[_SLICES // 2, 0]])
+        return self._state.item(self._middle)
 
     @property
     def ends(self) -> tuple[Celsius, Celsius]:
         """The conductor where it leaves the insulation, left and right."""
-        return float(self._state[self._grid[0, 0]]), float(self._state[self._grid[-1, 0]])
+        return self._state.item(self._left), self._state.item(self._right)
 
     @property
     def hottest(self) -> Celsius:
         """The hottest point of the conductor under the insulation."""
-        return float(self._state[self._grid[:, 0]].max())
+        return float(max(self._state[self._left : self._right + 1 : self._rings].tolist()))
 
     @property
     def resistance(self) -> OhmPerMetre:
@@ -70,18 +80,14 @@ class Plant:
         return float(self._section.resistance(self._state[self._grid[:, 0]]) @ self._widths) / self.length
 
     def temperatures(self) -> dict[str, Celsius]:
-        """The truth at each of the 19 sensors; sensor 1 is on top. With no sheath, those lie on the insulation."""
-        room, nodes, (left, right) = self.room, self._section.nodes, self.ends
-        middle = self._state[self._grid[_SLICES // 2]].tolist()
-        top = self.truth.top_excess * (middle[-1] - room)
-        places = [(Place.CONDUCTOR, middle[0], 0.0), (Place.LEFT, left, 0.0), (Place.RIGHT, right, 0.0)]
-        for place, share in _TOP_SHARE.items():
-            places.append((place, middle[nodes.get(place, nodes[Place.INSULATION])], share * top))
-        found = {}
-        for place, mean, excess in places:
-            found[f"{place}_1"] = mean + excess
-            found[f"{place}_2"] = found[f"{place}_3"] = mean - excess / 2
-        return found | {"ambient": room}
+        """The truth at each of the 19 sensors. With no sheath, those of the sheath lie on the insulation."""
+        room, at, (left, right) = self.room, self._state.item, self.ends
+        top = self.truth.top_excess * (at(self._middle + self._rings - 1) - room)
+        found = [self.conductor] * 3 + [left] * 3 + [right] * 3
+        for node, share in self._sensed:
+            mean, ripple = at(self._middle + node), at(self._size + node) + share * top
+            found += [mean + ripple * upward for upward in self._upward]
+        return dict(zip(SENSORS, [*found, room], strict=True))
 
     def step(self, duration: Second, current: Ampere, left_heater: float = 0.0, right_heater: float = 0.0) -> None:
         """Move on with the source asked for `current` and each heater at a share of its power.
@@ -103,24 +109,38 @@ class Plant:
         return demand**2 - (2 * demand * gap * math.expm1(-lags) + gap**2 * math.expm1(-2 * lags) / 2) / lags
 
     def _advance(self, step: Second, square: float, left: float, right: float) -> None:
-        state = self._state
-        if abs(step - self._step) > 1e-6 * step or np.abs(state - self._linearised_at).max() > _DRIFT:
-            self._linearise(step)
-        heat = dsbmv(self._rings, -1.0, self._conduction, state, lower=1)
-        heat += self._to_room * (self.room - state)
-        heat[self._core] += square * self._core_lengths * self._section.resistance(state[self._core])
-        heat[1] += square * self.clamp_resistance[0]
-        heat[-2] += square * self.clamp_resistance[1]
+        """Solve for the state at `_IMPLICIT` of the step, and carry that change on to its end."""
+        state, middle, room, last = self._state, self._middle, self.room, self._size - 1
+        (a, b), (then, core, was_a, was_b) = self.ends, self._linearised
+        if self.time - then >= _STALE or max(abs(self.conductor - core), abs(a - was_a), abs(b - was_b)) > _DRIFT:
+            self._linearise()
+        if abs(step - self._step) > 1e-6 * step:
+            self._factorise(step)
+        heat = self._inertia * state + room * self._to_room
+        if square:
+            heat += square * (self._loss + self._loss_slope * state)
+            heat[1] += square * self.clamp_resistance[0]
+            heat[last - 1] += square * self.clamp_resistance[1]
         heat[0] += left * self.truth.heater_power
-        heat[-1] += right * self.truth.heater_power
-        state += dpbtrs(self._factor, heat, lower=1)[0]
+        heat[last] += right * self.truth.heater_power
+        heat[-1] += self._top * (state.item(middle + self._rings - 1) - room)
+        if gap := self._section.gap:
+            tilted = self._tilt * (state.item(middle + gap) - state.item(middle + gap + 1))
+            heat[self._size + gap] -= tilted
+            heat[self._size + gap + 1] += tilted
+        state += (dpbtrs(self._factor, heat, lower=1, overwrite_b=1)[0] - state) / _IMPLICIT
         self.time += step
 
+    def _slices(self, nodes: Array) -> Array:
+        """A view of the insulated length, by slice and ring."""
+        return nodes[1 + _BARE_CELLS : self._size - 1 - _BARE_CELLS].reshape(_SLICES, self._rings)
+
     def _lay_out(self) -> None:
-        self._rings = len(self._section.fixed)
+        self._rings = self._section.size
         first = 1 + _BARE_CELLS
         self._size = 2 * first + _SLICES * self._rings
         self._grid = first + np.arange(_SLICES * self._rings).reshape(_SLICES, self._rings)
+        self._left, self._middle, self._right = self._grid[:: _SLICES // 2, 0].tolist()  # on the conductor
         # Slices crowd towards the ends, where the gradients are; the stretch grows with the length.
         stretch = math.asinh(self.length)
         along = np.tanh(stretch * np.linspace(-1, 1, _SLICES)) / math.tanh(stretch)
@@ -131,45 +151,73 @@ class Plant:
         self._core_gaps = np.pad(self._gaps, _BARE_CELLS, constant_values=_BARE / _BARE_CELLS)
         self._core_lengths = (np.append(self._core_gaps, 0) + np.append(0, self._core_gaps)) / 2
         self._bare_lengths = self._core_lengths - np.pad(self._widths, _BARE_CELLS)
+        nodes = self._section.nodes
+        self._sensed = [(nodes.get(place, nodes[Place.INSULATION]), share) for place, share in _TOP_SHARE.items()]
+        self._upward = [math.cos(self.truth.sensor_angle + n * 2 * math.pi / 3) for n in range(3)]
 
     def _connect(self) -> None:
-        band, section, truth = np.zeros((self._rings + 1, self._size), order="F"), self._section, self.truth
+        """All that does not change with temperature: conduction along and round the cable, and the ends."""
+        section, truth, rings, last = self._section, self.truth, self._rings, self._size - 1
+        band = np.zeros((rings + 1, self._size + rings), order="F")
 
-        def join(first: int, second: int, conductance: float) -> None:
-            band[0, [first, second]] += conductance
+        def join(first: NDArray[np.int_] | int, second: NDArray[np.int_] | int, conductance: Array | float) -> None:
+            band[0, first] += conductance
+            band[0, second] += conductance
             band[second - first, first] -= conductance
 
-        for index, ring in np.ndindex(_SLICES, self._rings):
-            node = int(self._grid[index, ring])
-            if ring + 1 < self._rings:
-                join(node, node + 1, section.radial[ring] * self._widths[index])
-            if ring and index + 1 < _SLICES:
-                join(node, node + self._rings, float(section.axial[ring] / self._gaps[index]))
-        for first, second, gap in zip(self._core[:-1], self._core[1:], self._core_gaps, strict=True):
-            join(first, second, section.axial[0] / gap)
+        join(self._grid[:-1, 1:], self._grid[1:, 1:], section.axial[1:] / self._gaps[:, None])
+        join(self._core[:-1], self._core[1:], section.axial[0] / self._core_gaps)
         contact = truth.heater_capacity / truth.heater_lag / 2
         for under in (2, 3):  # each heater covers the middle of its bare end
             join(0, under, contact)
-            join(self._size - 1 - under, self._size - 1, contact)
+            join(last - under, last, contact)
+        band[0, self._size :] = section.around
         self._conduction = band
-        self._end_capacity = np.zeros(self._size)
-        self._end_capacity[self._core] = self._bare_lengths * self.cable.conductor.heat_capacity
-        self._end_capacity[[1, -2]] += truth.clamp_capacity
-        self._end_capacity[[0, -1]] = truth.heater_capacity
+        self._end_capacity = np.zeros(self._size + rings)
+        self._end_capacity[self._core] = self._bare_lengths * truth.metal_factor * self.cable.conductor.heat_capacity
+        self._end_capacity[[1, last - 1]] += truth.clamp_capacity
+        self._end_capacity[[0, last]] = truth.heater_capacity
 
-    def _linearise(self, step: Second) -> None:
-        state, truth, room = self._state, self.truth, self.room
-        skin, outer, inner = self._grid[:, -1], self.cable.outer_diameter, self.cable.conductor.diameter
-        to_room = np.zeros(self._size)
-        covered = film(state[skin], room, outer, truth.emissivity, truth.convection_factor)
-        bare = film(state[self._core], room, inner, _BARE_EMISSIVITY, truth.convection_factor)
-        to_room[skin] = covered * math.pi * outer * self._widths
-        to_room[self._core] = bare * math.pi * inner * self._bare_lengths
-        to_room[1] += truth.lead_conductance[0]
-        to_room[-2] += truth.lead_conductance[1]
-        capacity = self._end_capacity.copy()
-        capacity[self._grid] += self._section.capacity(state[self._grid]) * self._widths[:, None]
-        matrix = _IMPLICIT * self._conduction
-        matrix[0] += capacity / step + _IMPLICIT * to_room
+    def _linearise(self) -> None:
+        """Take the properties at the temperatures expected half-way to the next call."""
+        section, truth, size, core, widths = self._section, self.truth, self._size, self._core, self._widths[:, None]
+        about, self._before = 1.5 * self._state - 0.5 * self._before, self._state.copy()
+        means, middle = self._slices(about), _SLICES // 2
+        self._capacity, capacities = self._end_capacity.copy(), section.capacity(means)
+        self._slices(self._capacity)[:] += capacities * widths
+        self._capacity[size:] = capacities[middle]
+
+        self._outward = np.zeros_like(about)
+        links, self._outward[size:-1], self._tilt = section.conduction(means, about[size:])
+        self._slices(self._outward)[:, :-1] = links * widths
+
+        self._to_room, draught = (
+            np.zeros_like(about),
+            truth.convection_factor * (1 - truth.gusts * math.cos(self._cycle)),
+        )
+        outer, inner, room = self.cable.outer_diameter, self.cable.conductor.diameter, self.room
+        covered = math.pi * outer * film(means[:, -1], room, outer, truth.emissivity, draught)
+        self._slices(self._to_room)[:, -1] = covered * self._widths
+        self._to_room[core] = (
+            math.pi * inner * film(about[core], room, inner, _BARE_EMISSIVITY, draught) * self._bare_lengths
+        )
+        self._to_room[1] += truth.lead_conductance[0]
+        self._to_room[size - 2] += truth.lead_conductance[1]
+        self._top = truth.uneven_film * covered.item(middle)
+        self._leaving = self._to_room + self._outward
+        self._leaving[1:] += self._outward[:-1]
+        self._leaving[-1] += covered[middle]
+
+        self._loss, self._loss_slope = np.zeros_like(about), np.zeros_like(about)  # Ω, and Ω/K
+        here, warmer = section.resistance(about[core] + [[0.0], [1.0]]) * self._core_lengths
+        self._loss[core], self._loss_slope[core] = here - (warmer - here) * about[core], warmer - here
+        if sheath := section.nodes.get(Place.SHEATH):
+            self._slices(self._loss)[:, sheath] = section.sheath_resistance(means.item(middle, sheath)) * self._widths
+        self._linearised, self._step = (self.time, self.conductor, *self.ends), math.inf
+
+    def _factorise(self, step: Second) -> None:
+        self._inertia, self._step = self._capacity / (_IMPLICIT * step), step
+        matrix = self._conduction.copy(order="F")
+        matrix[0] += self._inertia + self._leaving
+        matrix[1] -= self._outward
         self._factor = dpbtrf(matrix, lower=1, overwrite_ab=1)[0]
-        self._to_room, self._step, self._linearised_at = to_room, step, state.copy()

@@ -1,21 +1,20 @@
-"""What the simulated sample is really made of, and its cross-section as finite volumes."""
+"""What the simulated sample, its room and its sensors are really like."""
 
-import math
-from dataclasses import dataclass
-from itertools import pairwise
-
-import numpy as np
+import random
+from dataclasses import dataclass, replace
 
 from cable.construction import Cable
-from cable.places import Layer, Place
-from cable.units import Array, Celsius, JoulePerKelvinCubicMetre, Kelvin, KelvinMetrePerWatt, Metre, Second
-
-_CELLS = {Layer.INSULATION: 14, Layer.BUFFER: 3, Layer.OVERSHEATH: 3}
+from cable.places import Layer
+from cable.units import Celsius, JoulePerKelvinCubicMetre, Kelvin, KelvinMetrePerWatt, Metre, Second
 
 
 @dataclass(frozen=True)
 class Truth:
-    """The plant's true parameters. Change some with `dataclasses.replace(Truth.typical(cable), ...)`."""
+    """The plant's true parameters. Change some with `dataclasses.replace(Truth.realistic(cable), ...)`.
+
+    `resistivity` is each layer's apparent one: that of an endless cable with its conductor at 90 °C in the room's still
+    air, from temperatures averaged round the cable and the true loss. No other field changes it.
+    """
 
     resistivity: dict[Layer, KelvinMetrePerWatt]
     heat_capacity: dict[Layer, JoulePerKelvinCubicMetre]  # at 20 °C
@@ -34,6 +33,24 @@ class Truth:
     room: Celsius = 23.0
     room_swing: Kelvin = 0.3
     clamp_resistance: tuple[float, float] = (0.0, 0.0)  # Ω of the contact at the left and the right clamp
+    # The effects of a real cable, room and sensors. Each default leaves its effect out.
+    conductivity_fall: float = 0.0  # the share of the insulation's conductivity that is lost from 20 to 90 °C
+    melting_peak: float = 0.0  # what melting adds to the insulation's capacity, over that at 20 °C
+    melting_point: Celsius = 107.0
+    eccentricity: float | None = None  # the core's offset over the air gap's width; None makes the buffer solid
+    swelling: float = 0.0  # of the insulation's volume from 20 to 90 °C, which narrows that gap
+    uneven_film: float = 0.0  # the top of the surface is cooled this share less than its mean
+    skin_factor: float | None = None  # None: the sample file's
+    metal_factor: float = 1.0  # the conductor's metal over its nominal area
+    return_distance: Metre | None = None  # of the conductor that induces loss in the sheath
+    air_conditioning: Kelvin = 0.0  # the swing of its cycle
+    air_conditioning_period: Second = 1500.0
+    gusts: float = 0.0  # the share by which convection swings with that cycle
+    sensor_angle: float = 0.0  # radians from the top to sensor 1 of each place
+    sensor_lag: tuple[Second, Second] = (0.0, 0.0)  # each sensor's time constant is drawn from this range
+    stem_error: float = 0.0  # the share of its difference from the surface that a sensor in a hole misses
+    sensor_span: float = 0.0  # the standard deviation of the sensors' errors of slope
+    meter_gain: float = 1.0  # the current meter's reading over the true current
 
     @classmethod
     def typical(cls, cable: Cable) -> "Truth":
@@ -53,55 +70,39 @@ class Truth:
             heater_capacity=1200 * diameter,
         )
 
+    @classmethod
+    def realistic(cls, cable: Cable, draw: random.Random | None = None) -> "Truth":
+        """The typical sample with every effect of a real one: at its usual size, or at one drawn from its range."""
 
-class CrossSection:
-    """A metre of cable as rings, with a node on every boundary between them. Node 0 is the conductor."""
+        def size(least: float, usual: float, most: float) -> float:
+            return draw.uniform(least, most) if draw else usual
 
-    def __init__(self, cable: Cable, truth: Truth) -> None:
-        self.truth = truth
-        size = 1 + sum(_CELLS[shell.layer] for shell in cable.shells)
-        self.radial = np.zeros(size - 1)  # W/(K·m), from each node to the next
-        self.axial = np.zeros(size)  # W·m/K
-        self.fixed, self.growing = np.zeros(size), np.zeros(size)  # J/(K·m)
-        self.nodes = {Place.CONDUCTOR: 0}
-        node = 0
-        for shell in cable.shells:
-            resistivity = truth.resistivity[shell.layer]
-            capacity = self.growing if shell.layer is Layer.INSULATION else self.fixed
-            radii = np.geomspace(shell.inner / 2, shell.outer / 2, _CELLS[shell.layer] + 1)
-            for inner, outer in pairwise(radii):
-                middle = math.sqrt(inner * outer)
-                halves = math.pi * np.array([middle**2 - inner**2, outer**2 - middle**2])
-                self.radial[node] = 2 * math.pi / (resistivity * math.log(outer / inner))
-                capacity[node : node + 2] += truth.heat_capacity[shell.layer] * halves
-                self.axial[node : node + 2] += halves / resistivity
-                node += 1
-            self.nodes[shell.outside] = node
-        metals = [(0, cable.conductor.metal, cable.conductor.area)]
-        if cable.sheath:
-            metals.append((self.nodes[Place.SHEATH], cable.sheath.metal, cable.sheath.area))
-        for node, metal, area in metals:
-            self.fixed[node] += metal.heat_capacity * area
-            self.axial[node] += metal.conductivity * area
-        self._temperatures = np.arange(-50.0, 501.0, 5.0)
-        self._resistances = truth.resistance_factor * cable.ac_resistance(self._temperatures)
-
-    def resistance(self, temperature: Array) -> Array:
-        """The conductor's true Ω/m."""
-        return np.interp(temperature, self._temperatures, self._resistances)
-
-    def capacity(self, temperature: Array) -> Array:
-        """J/(K·m) of each node; the last axis of `temperature` runs outwards."""
-        rise, curvature = (temperature - 20) / 70, self.truth.capacity_curvature
-        growth = self.truth.capacity_growth * rise * (1 - curvature + curvature * rise)
-        return self.fixed + self.growing * (1 + growth)
-
-
-def film(surface: Array, room: Celsius, diameter: Array | Metre, emissivity: Array | float, factor: float) -> Array:
-    """W/(m²·K) from a horizontal cylinder to still air: Churchill and Chu's correlation, and grey radiation."""
-    hot, cold = surface + 273.15, room + 273.15
-    mean = (hot + cold) / 600  # the film's temperature over 300 K, at which the air's properties are given
-    rayleigh = 9.15e7 * np.abs(hot - cold) * diameter**3 * mean**-4.5
-    nusselt = (0.6 + 0.321 * rayleigh ** (1 / 6)) ** 2
-    radiation = emissivity * 5.670374e-8 * (hot * hot + cold * cold) * (hot + cold)
-    return factor * nusselt * 0.0263 * mean**0.85 / diameter + radiation
+        core = cable.conductor
+        melts, calculated = cable.insulation.name in ("xlpe", "pe"), core.measured_ratio is None
+        skin_factor = size(0.35, 0.62 if core.ks < 0.55 else core.ks - 0.1, 0.8)
+        # The lay of the wires adds to both mass and resistance.
+        metal = size(1.02, 1.04, 1.05) * core.metal.resistivity / core.resistance_20c
+        return replace(
+            cls.typical(cable),
+            conductivity_fall=size(0.1, 0.17, 0.25),
+            capacity_growth=size(0.3, 0.4, 0.5),
+            melting_peak=size(1.5, 2.1, 2.5) if melts else 0.0,
+            melting_point=size(104, 107, 110),
+            eccentricity=size(0.25, 0.5, 0.7),
+            swelling=size(0.04, 0.06, 0.08),
+            top_excess=0.0,
+            uneven_film=size(0.05, 0.12, 0.2),
+            resistance_factor=size(0.985, 1.01, 1.015) if calculated else 1.0,
+            skin_factor=skin_factor if calculated and core.ks < 1 else None,
+            metal_factor=metal / core.area,
+            return_distance=size(0.3, 0.5, 1.0),
+            convection_factor=size(1.0, 1.3, 1.6),
+            air_conditioning=size(0.1, 0.4, 0.6),
+            air_conditioning_period=size(900, 1500, 3600),
+            gusts=size(0.0, 0.08, 0.15),
+            sensor_angle=size(0.0, 0.2, 6.28),
+            sensor_lag=(4.3, 21.7),  # 10 to 50 s to nine tenths of a step
+            stem_error=size(0.007, 0.012, 0.018),
+            sensor_span=0.001,
+            meter_gain=size(0.995, 1.002, 1.005),
+        )
