@@ -1,5 +1,6 @@
 """Commands that analyse and compare runs."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,11 +8,12 @@ import typer
 
 from cable.errors import InputError
 from cable.words import Language, Text, msg
-from heatrun.cli.log_options import ChannelsOption, CurrentFileOption, CurrentStepsOption, current_source, reads_logs
-from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption, err, out, print_json, print_table, warn
-from heatrun.cli.rating import AmbientOption, DeEnergisedFlag, LimitOption, SurfaceOption
+from heatrun.cli.answers import OutputOptions
+from heatrun.cli.blocks import with_blocks
+from heatrun.cli.log_options import LogOptions, PlacingOptions
+from heatrun.cli.output import JsonFlag, LanguageOption, err, out, print_json, print_table, warn
+from heatrun.cli.rating import DutyOptions
 from heatrun.cli.summary import print_summary
-from procedures.logs.options import ReadOptions
 
 if TYPE_CHECKING:
     from procedures.batch import Job
@@ -24,11 +26,12 @@ _JOINED = msg("The files fit together and are read as one run; --separate preven
 
 
 @app.command()
-@reads_logs
+@with_blocks
 def analyse(
     paths: Annotated[list[Path], typer.Argument(metavar="DIR | LOG...", help="Run folders, or loggers' exports.")],
     sample: Annotated[Path | None, typer.Option(help="The sample file. Default: LOG's name with .toml.")] = None,
-    channels: ChannelsOption = None,
+    *,
+    placing: PlacingOptions,
     folder: Annotated[Path | None, typer.Option("--out", help="Output folder. Default: a new one.")] = None,
     language: LanguageOption = "en",
     settings: Annotated[Path | None, typer.Option(help="Uncertainty inputs, tolerances and rating tables.")] = None,
@@ -37,13 +40,10 @@ def analyse(
         bool | None,
         typer.Option("--join/--separate", help="Whether several files are one run. Default: if their times meet."),
     ] = None,
-    current_file: CurrentFileOption = None,
-    current_steps: CurrentStepsOption = None,
     simulated: Annotated[bool, typer.Option("--simulated", help="Mark the log as simulated in the report.")] = False,
     replace: Annotated[bool, typer.Option("--replace", help="Replace earlier results in the output folder.")] = False,
     as_json: JsonFlag = False,
-    *,
-    options: ReadOptions,
+    options: LogOptions,
 ) -> None:
     """Turn a run or a log into thermal parameters, ratings and a report."""
     from procedures.analysis.settings import AnalysisSettings
@@ -55,8 +55,8 @@ def analyse(
         tuple(paths),
         folder,
         sample,
-        channels,
-        current_source(current_file, current_steps),
+        placing.channels,
+        placing.current,
         options,
         read_settings(settings, AnalysisSettings) if settings else AnalysisSettings(),
         read_details(details) if details else None,
@@ -128,28 +128,23 @@ def print_results(results: "Results", as_json: bool, language: Language = "en") 
 
 
 @app.command()
+@with_blocks
 def compare(
     reference: Annotated[Path, typer.Argument(metavar="REFERENCE.json", help="The results to compare against.")],
     others: Annotated[
         list[Path], typer.Argument(metavar="OTHER.json...", help="Aged samples, or the rest of a batch.")
     ],
     batch: Annotated[bool, typer.Option("--batch", help="Compare each, the first too, with their median.")] = False,
-    surface_c: SurfaceOption = None,
-    ambient_c: AmbientOption = None,
-    de_energised: DeEnergisedFlag = False,
-    limit_c: LimitOption = 90.0,
-    figure: FigureOption = None,
-    language: LanguageOption = "en",
-    as_json: JsonFlag = False,
+    *,
+    flags: DutyOptions,
+    output: OutputOptions,
 ) -> None:
     """Show how samples differ from a reference. Ratings are at a surface of 45 °C unless set."""
     from procedures.analysis import comparison as comparing
     from procedures.analysis.printout import comparison_summary
-    from procedures.display.figures import save_figure
     from procedures.results.schema import read_results
-    from ratings.duty import Duty
 
-    duty = Duty(45.0 if surface_c is None and ambient_c is None else surface_c, ambient_c, not de_energised, limit_c)
+    duty = flags.at(45.0, None) if flags.surface_c is None and flags.ambient_c is None else flags.as_given()
     paths = [reference, *others]
     every = [read_results(path) for path in paths]
     names = [f"{results.sample.name} ({path})" for results, path in zip(every, paths, strict=True)]
@@ -157,6 +152,5 @@ def compare(
         comparison = comparing.compare_batch(every, duty, names)
     else:
         comparison = comparing.compare(every[0], every[1:], duty, names[1:])
-    if figure:
-        save_figure(comparing.comparison_figure(comparison, language), figure)
-    print_summary(comparison_summary(comparison), as_json, language)
+    output.draw(partial(comparing.comparison_figure, comparison))
+    output.print(comparison_summary(comparison))

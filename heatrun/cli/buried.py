@@ -3,17 +3,18 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
 from cable.errors import InputError
-from heatrun.cli.log_options import reads_tables
-from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption, err
-from heatrun.cli.study import CaseArgument, must_be_new, show_study
-from heatrun.cli.summary import print_summary
-from procedures.logs.options import ReadOptions
+from heatrun.cli.answers import CaseArgument, OutputOptions, must_be_new
+from heatrun.cli.blocks import Block, with_blocks
+from heatrun.cli.log_options import TableOptions
+from heatrun.cli.output import err
+from procedures.logs.options import flag
 
 if TYPE_CHECKING:
     from procedures.buried import Conditions, GroupModel
@@ -29,11 +30,6 @@ GroupArgument = Annotated[
 ResultsOption = Annotated[
     Path | None, typer.Option("--results", help="A heat run's results.json, in place of the case's cable.")
 ]
-CurrentsOption = Annotated[
-    str | None, typer.Option("--currents-a", help="The present currents, one a circuit: 200,350,400.")
-]
-AmbientOption = Annotated[float | None, typer.Option("--ambient-c", help="In place of the case's.")]
-LimitOption = Annotated[float | None, typer.Option("--limit-c", help="The conductors' limit, in place of the case's.")]
 StateOption = Annotated[
     Path | None, typer.Option("--state", help="Start from this saved state, not from the steady state.")
 ]
@@ -65,41 +61,53 @@ def _open(case: Path, results: Path | None) -> "GroupModel":
         return open_group(case, results, progress)
 
 
-def _asked(kind: type[Asked], currents: str | None, **flags: object) -> Asked:
-    """The flags, checked by the model whose keys they share."""
-    from cable.settings import parse_settings
+@dataclass(frozen=True)
+class Present:
+    """The group as it is now, where that differs from its case."""
 
-    listed = None if currents is None else re.split(r"\s*[,;，；\s]\s*", currents.strip())
-    try:
-        return parse_settings(kind, {"currents_a": listed, **flags})
-    except InputError as error:
-        key = str(error.place).partition("[")[0]
-        flag = "--cable" if key == "cables" else f"--{key.replace('_', '-')}"
-        raise InputError(error.problem, error.remedy, place=flag) from None
+    currents_a: Annotated[str | None, typer.Option(help="The present currents, one a circuit: 200,350,400.")] = None
+    ambient_c: Annotated[float | None, typer.Option(help="In place of the case's.")] = None
+    limit_c: Annotated[float | None, typer.Option(help="The conductors' limit, in place of the case's.")] = None
+    results: ResultsOption = None
+
+    def checked(self, kind: type[Asked], **flags: object) -> Asked:
+        """These flags and a command's own, checked by the model whose keys they share."""
+        from cable.settings import parse_settings
+
+        listed = None if self.currents_a is None else re.split(r"\s*[,;，；\s]\s*", self.currents_a.strip())
+        given = {"currents_a": listed, "ambient_c": self.ambient_c, "limit_c": self.limit_c}
+        try:
+            return parse_settings(kind, given | flags)
+        except InputError as error:
+            key = str(error.place).partition("[")[0]
+            raise InputError(error.problem, error.remedy, place=flag("cable" if key == "cables" else key)) from None
+
+
+PresentOptions = Annotated[Present, Block(Present)]
 
 
 @app.command()
+@with_blocks
 def installed(
     case: CaseArgument,
     results: ResultsOption = None,
-    figure: FigureOption = None,
-    language: LanguageOption = "en",
-    as_json: JsonFlag = False,
+    *,
+    output: OutputOptions,
 ) -> None:
     """One circuit's continuous rating by IEC 60287, and its emergency, cyclic and short-circuit currents."""
     from procedures.buried import rate_installed
 
-    show_study(rate_installed(case, results), figure, language, as_json)
+    output.show(rate_installed(case, results))
 
 
 @group.command()
+@with_blocks
 def build(
     case: GroupArgument,
     saved: Annotated[Path | None, typer.Option("--out", help="Save the model to this new .json file.")] = None,
     results: ResultsOption = None,
-    figure: FigureOption = None,
-    language: LanguageOption = "en",
-    as_json: JsonFlag = False,
+    *,
+    output: OutputOptions,
 ) -> None:
     """Solve the field, and reduce it to a model that the other commands can use without a mesh."""
     from procedures.buried import describe_group
@@ -111,28 +119,21 @@ def build(
     model = _open(case, results)
     if saved:
         write_file(saved, model.to_json())
-    show_study(describe_group(model), figure, language, as_json)
+    output.show(describe_group(model))
 
 
 @group.command()
-def steady(
-    case: GroupArgument,
-    currents: CurrentsOption = None,
-    ambient_c: AmbientOption = None,
-    limit_c: LimitOption = None,
-    results: ResultsOption = None,
-    figure: FigureOption = None,
-    language: LanguageOption = "en",
-    as_json: JsonFlag = False,
-) -> None:
+@with_blocks
+def steady(case: GroupArgument, present: PresentOptions, output: OutputOptions) -> None:
     """The temperatures at which the conductors settle."""
     from procedures.buried import Conditions, steady_group
 
-    conditions = _asked(Conditions, currents, ambient_c=ambient_c, limit_c=limit_c)
-    show_study(steady_group(_open(case, results), conditions), figure, language, as_json)
+    conditions = present.checked(Conditions)
+    output.show(steady_group(_open(case, present.results), conditions))
 
 
 @group.command()
+@with_blocks
 def rate(
     case: GroupArgument,
     cables: Annotated[
@@ -142,24 +143,21 @@ def rate(
     duration_h: Annotated[float | None, typer.Option(help="Find the current for this time.")] = None,
     current_a: Annotated[float | None, typer.Option(help="Find the time for this current.")] = None,
     state: StateOption = None,
-    currents: CurrentsOption = None,
-    ambient_c: AmbientOption = None,
-    limit_c: LimitOption = None,
-    results: ResultsOption = None,
-    figure: FigureOption = None,
-    language: LanguageOption = "en",
-    as_json: JsonFlag = False,
+    *,
+    present: PresentOptions,
+    output: OutputOptions,
 ) -> None:
     """The current that a cable or circuit can carry for a time, the time for a current, or its continuous current."""
     from procedures.buried import Question, rate_group
 
-    asked = {"cables": cables or (), "circuit": circuit, "duration_h": duration_h, "current_a": current_a}
-    question = _asked(Question, currents, ambient_c=ambient_c, limit_c=limit_c, **asked)
-    show_study(rate_group(_open(case, results), question, state), figure, language, as_json)
+    question = present.checked(
+        Question, cables=cables or (), circuit=circuit, duration_h=duration_h, current_a=current_a
+    )
+    output.show(rate_group(_open(case, present.results), question, state))
 
 
 @group.command()
-@reads_tables
+@with_blocks
 def track(
     case: GroupArgument,
     loads: Annotated[Path, typer.Argument(metavar="LOADS.csv", help="Time, and a column of current for each circuit.")],
@@ -171,32 +169,25 @@ def track(
     save_state: Annotated[
         Path | None, typer.Option(help="Save the final state to a new file, or over the one given as --state.")
     ] = None,
-    currents: CurrentsOption = None,
-    ambient_c: AmbientOption = None,
-    limit_c: LimitOption = None,
-    results: ResultsOption = None,
-    figure: FigureOption = None,
-    language: LanguageOption = "en",
-    as_json: JsonFlag = False,
     *,
-    options: ReadOptions,
+    present: PresentOptions,
+    output: OutputOptions,
+    options: TableOptions,
 ) -> None:
     """The conductors' temperatures under a history of loads."""
     from procedures.buried import Conditions, track_group
-    from procedures.display.figures import save_figure
     from procedures.files import write_file
 
-    conditions = _asked(Conditions, currents, ambient_c=ambient_c, limit_c=limit_c)
+    conditions = present.checked(Conditions)
     rolling = bool(state and save_state and state.resolve() == save_state.resolve())
     must_be_new(rows)
     must_be_new(None if rolling else save_state)
-    model = _open(case, results)
+    model = _open(case, present.results)
     with _bar("Following the uncertainty") as progress:
         study = track_group(model, loads, conditions, state, options, progress)
-    if figure:
-        save_figure(study.figure(language), figure)
+    output.draw(study.figure)
     if rows:
         write_file(rows, study.csv(every_step))
     if save_state:  # last, so that a command that failed can be run again from the same state
         write_file(save_state, study.state_json(), replace=rolling)
-    print_summary(study.summary, as_json, language)
+    output.print(study.summary)

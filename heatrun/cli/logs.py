@@ -8,9 +8,9 @@ import typer
 
 from cable.errors import InputError
 from cable.words import Language
-from heatrun.cli.log_options import ChannelsOption, CurrentFileOption, CurrentStepsOption, current_source, reads_logs
+from heatrun.cli.blocks import with_blocks
+from heatrun.cli.log_options import LogOptions, PlacingOptions
 from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption, err, print_json, print_table, warn
-from procedures.logs.options import ReadOptions
 
 if TYPE_CHECKING:
     from procedures.logs import ChannelMap, Table
@@ -19,13 +19,12 @@ app = typer.Typer()
 
 
 @app.command("import")
-@reads_logs
+@with_blocks
 def import_log(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="A logger's export, or the files of one run.")],
     out: Annotated[Path | None, typer.Option("--out", help="Write the readings to this CSV file.")] = None,
-    channels: ChannelsOption = None,
-    current_file: CurrentFileOption = None,
-    current_steps: CurrentStepsOption = None,
+    *,
+    placing: PlacingOptions,
     map_file: Annotated[
         Path | None, typer.Option("--write-map", help="Write the map here. Default for a proposal: FILE-channels.toml.")
     ] = None,
@@ -33,16 +32,15 @@ def import_log(
     language: LanguageOption = "en",
     replace: Annotated[bool, typer.Option("--replace", help="Replace the files of --out and --write-map.")] = False,
     as_json: JsonFlag = False,
-    *,
-    options: ReadOptions,
+    options: LogOptions,
 ) -> None:
     """Read a logger's export, show its channels, and propose a map for numbered ones."""
     from procedures import logs
     from procedures.display.figures import save_figure
 
-    _check_outputs([*files, channels, current_file], out, map_file, figure, replace)
-    given = logs.read_map(channels) if channels else None
-    table = logs.read_channels(files, current_source(current_file, current_steps), options, given)
+    _check_outputs([*files, placing.channels, placing.current_file], out, map_file, figure, replace)
+    given = logs.read_map(placing.channels) if placing.channels else None
+    table = logs.read_channels(files, placing.current, options, given)
     proposal = None if given else logs.propose_map(table)
     if proposal is None or proposal.by_name:
         imported = logs.make_log(table, given)

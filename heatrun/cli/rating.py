@@ -1,5 +1,7 @@
 """Commands that rate a measured cable."""
 
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,11 +9,12 @@ import typer
 
 from cable.errors import InputError
 from cable.words import Language
-from heatrun.cli.log_options import reads_tables
-from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption, out, print_json, warn
+from heatrun.cli.answers import OutputOptions
+from heatrun.cli.blocks import Block, with_blocks
+from heatrun.cli.log_options import TableOptions
+from heatrun.cli.output import JsonFlag, LanguageOption, out, print_json, warn
 from heatrun.cli.summary import print_summary
 from procedures.display.summary import Summary
-from procedures.logs.options import ReadOptions
 from ratings.duty import Duty
 
 if TYPE_CHECKING:
@@ -21,11 +24,25 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 ResultsArgument = Annotated[Path, typer.Argument(metavar="RESULTS.json", help="From analyse, run or demo.")]
-SurfaceOption = Annotated[float | None, typer.Option(help="Hold the cable's surface at this temperature.")]
-AmbientOption = Annotated[float | None, typer.Option(help="Still air at this temperature, as in the test.")]
-DeEnergisedFlag = Annotated[bool, typer.Option("--de-energised", help="Leave out dielectric and sheath loss.")]
-LimitOption = Annotated[float, typer.Option(help="The conductor's limit.")]
 OtherOption = Annotated[Path | None, typer.Option("--sample", help="Rate this size of the same make instead.")]
+
+
+@dataclass(frozen=True)
+class DutyFlags:
+    surface_c: Annotated[float | None, typer.Option(help="Hold the cable's surface at this temperature.")] = None
+    ambient_c: Annotated[float | None, typer.Option(help="Still air at this temperature, as in the test.")] = None
+    de_energised: Annotated[bool, typer.Option("--de-energised", help="Leave out dielectric and sheath loss.")] = False
+    limit_c: Annotated[float, typer.Option(help="The conductor's limit.")] = 90.0
+
+    def at(self, surface: float | None, ambient: float | None) -> Duty:
+        """The duty with another temperature outside the cable than the flags give."""
+        return Duty(surface, ambient, not self.de_energised, self.limit_c)
+
+    def as_given(self) -> Duty:
+        return self.at(self.surface_c, self.ambient_c)
+
+
+DutyOptions = Annotated[DutyFlags, Block(DutyFlags)]
 
 
 def _rater(results: Path, duty: Duty, other: Path | None) -> "Rater":
@@ -41,37 +58,34 @@ def _rater(results: Path, duty: Duty, other: Path | None) -> "Rater":
 
 
 @app.command()
+@with_blocks
 def ampacity(
     results: ResultsArgument,
-    surface_c: SurfaceOption = None,
-    ambient_c: AmbientOption = None,
-    de_energised: DeEnergisedFlag = False,
-    limit_c: LimitOption = 90.0,
+    duty: DutyOptions,
     other: OtherOption = None,
     language: LanguageOption = "en",
     as_json: JsonFlag = False,
 ) -> None:
     """The current that a measured cable can carry for ever."""
-    rater = _rater(results, Duty(surface_c, ambient_c, not de_energised, limit_c), other)
+    rater = _rater(results, duty.as_given(), other)
     _print_rating(rater.ampacity(), as_json, language)
 
 
 @app.command()
+@with_blocks
 def emergency(
     results: ResultsArgument,
     preload_a: Annotated[float, typer.Option(help="The steady current before the emergency.")],
     current_a: Annotated[float | None, typer.Option(help="Find the time for this current.")] = None,
     duration_s: Annotated[float | None, typer.Option(help="Find the current for this time.")] = None,
-    surface_c: SurfaceOption = None,
-    ambient_c: AmbientOption = None,
-    de_energised: DeEnergisedFlag = False,
-    limit_c: LimitOption = 90.0,
+    *,
+    duty: DutyOptions,
     other: OtherOption = None,
     language: LanguageOption = "en",
     as_json: JsonFlag = False,
 ) -> None:
     """How long an overload may last, or how large it may be."""
-    rater = _rater(results, Duty(surface_c, ambient_c, not de_energised, limit_c), other)
+    rater = _rater(results, duty.as_given(), other)
     if current_a is not None and duration_s is None:
         (rating,) = rater.emergency_times([(preload_a, current_a)])
     elif duration_s is not None and current_a is None:
@@ -103,48 +117,42 @@ def _print_answer(summary: Summary, as_json: bool, language: Language) -> None:
 
 
 @app.command()
-@reads_tables
+@with_blocks
 def profile(
     results: ResultsArgument,
     load: Annotated[
         Path, typer.Argument(metavar="LOAD.csv", help="Time and current_a; surface_c or ambient_c if it varies.")
     ],
-    surface_c: SurfaceOption = None,
-    ambient_c: AmbientOption = None,
     preload_a: Annotated[
         float | None, typer.Option(help="The steady current before. Default: the first row's.")
     ] = None,
-    de_energised: DeEnergisedFlag = False,
-    limit_c: LimitOption = 90.0,
+    *,
+    duty: DutyOptions,
     other: OtherOption = None,
     table: Annotated[Path | None, typer.Option("--out", help="Write the temperatures to this CSV file.")] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace the file of --out.")] = False,
-    figure: FigureOption = None,
-    language: LanguageOption = "en",
-    as_json: JsonFlag = False,
-    *,
-    options: ReadOptions,
+    output: OutputOptions,
+    options: TableOptions,
 ) -> None:
     """The conductor's temperature under a load profile."""
-    from procedures.display.figures import save_figure
     from procedures.files import write_file
     from procedures.rating.load_profile import follow_load, read_profile, response_csv, response_figure
     from procedures.rating.printout import profile_summary
 
     if table and table.exists() and (not replace or (load.exists() and table.samefile(load))):
         raise InputError("exists already", "Choose another name; --replace replaces any file but the profile", table)
-    loaded = read_profile(load, surface_c, ambient_c, options)
-    duty = Duty(loaded.surface, loaded.ambient, not de_energised, limit_c)
-    rater = _rater(results, duty, other)
+    loaded = read_profile(load, duty.surface_c, duty.ambient_c, options)
+    rater = _rater(results, duty.at(loaded.surface, loaded.ambient), other)
     try:
-        response = follow_load(rater.results, duty, loaded.time, loaded.current, preload_a, loaded.outside, rater.other)
+        response = follow_load(
+            rater.results, rater.duty, loaded.time, loaded.current, preload_a, loaded.outside, rater.other
+        )
     except InputError as error:
         raise error.in_file({"refined": results, "--preload-a": ""}.get(str(error.place), load)) from None
-    summary = profile_summary(response, limit_c, loaded.notes)
+    summary = profile_summary(response, duty.limit_c, loaded.notes)
     for note in summary.warnings:
-        warn(note(language))
-    if figure:
-        save_figure(response_figure(response, limit_c, language), figure)
+        warn(note(output.language))
+    output.draw(partial(response_figure, response, duty.limit_c))
     if table:
         write_file(table, response_csv(response), replace=replace)
-    _print_answer(summary, as_json, language)
+    _print_answer(summary, output.as_json, output.language)

@@ -5,16 +5,16 @@ from typing import Annotated
 
 import typer
 
-from heatrun.cli.log_options import reads_tables
+from heatrun.cli.blocks import with_blocks
+from heatrun.cli.log_options import TableOptions
 from heatrun.cli.output import JsonFlag
 from heatrun.cli.summary import print_summary
-from procedures.logs.options import ReadOptions
 
 app = typer.Typer()
 
 
 @app.command()
-@reads_tables
+@with_blocks
 def resistance(
     file: Annotated[Path, typer.Argument(metavar="WAVEFORMS.csv", help="Time, voltage and current, sampled together.")],
     tap_spacing_m: Annotated[float, typer.Option(help="The length between the voltage taps.")],
@@ -22,7 +22,7 @@ def resistance(
     current_column: Annotated[str | None, typer.Option(help="Default: the one column in A or kA.")] = None,
     as_json: JsonFlag = False,
     *,
-    options: ReadOptions,
+    options: TableOptions,
 ) -> None:
     """Measure the a.c. resistance from sampled waveforms."""
     from procedures.analysis.ac_resistance import measure_resistance

@@ -94,14 +94,14 @@ class Form(Generic[Model]):
         version = {key: value for key, value in self.read() if key == "format_version"}
         return tomli_w.dumps(version | values.without_blanks(self.data))
 
-    def file_buttons(self, file_name: str) -> None:
+    def file_buttons(self, file_name: str, to_open: Text | None = None, to_save: Text | None = None) -> None:
         async def opened(files: Sequence[ui.upload.FileUpload]) -> None:
             given = read_settings(await keep(files[0], current_visit().new_folder()), self.model)
             self.fill(as_data(given))
 
         save = guarded(lambda: ui.download.content(self.text(), file_name))
-        file_drop(msg("Open"), guarded(opened), SETTINGS_LIMIT)
-        button(msg("Save"), save, "outline dense padding='4px 10px'", "download")
+        file_drop(to_open or msg("Open"), guarded(opened), SETTINGS_LIMIT)
+        button(to_save or msg("Save"), save, "outline dense padding='4px 10px'", "download")
 
     def _unfold(self, everything: bool) -> None:
         self._all = everything

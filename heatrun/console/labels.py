@@ -2,6 +2,7 @@
 
 from cable.materials import CONDUCTORS, INSULATIONS, OVERSHEATHS, SHEATHS
 from cable.words import msg
+from procedures.logs.options import offered
 
 CHOICES = {
     "conductor.material": tuple(CONDUCTORS),
@@ -98,22 +99,14 @@ _REPORT = {
 }
 
 _READING = {
-    "encoding": msg("Encoding"),
-    "decimal": msg("Decimal mark"),
+    **{each.name: each.metadata["label"] for each in offered(heat_run=True)},
     "point": msg("Point: 1.5"),
     "comma": msg("Comma: 1,5"),
-    "date_order": msg("Order of a date"),
     "dmy": msg("Day, month, year"),
     "mdy": msg("Month, day, year"),
     "ymd": msg("Year, month, day"),
-    "time_unit": msg("Unit of time"),
-    "time_column": msg("Time column"),
-    "interval_s": msg("Between rows, if untimed"),
-    "temperature_unit": msg("Temperatures, if no unit is given"),
     "temperature_unit.C": msg("°C"),
     "temperature_unit.F": msg("°F"),
-    "current_scale": msg("Amperes for a reading of 1"),
-    "sheet": msg("Sheet"),
     "current_steps": msg("Current, if not logged"),
 }
 

@@ -18,6 +18,7 @@ from .heat_run import make_log as make_log
 from .heat_run import read_channels as read_channels
 from .heat_run import read_log as read_log
 from .options import ReadOptions as ReadOptions
+from .options import read_options as read_options
 from .reader import read_table as read_table
 from .table.model import Column as Column
 from .table.model import Table as Table

@@ -80,3 +80,11 @@ def test_bad_flags_change_nothing(flags, cause, heatrun, tmp_path):
     assert (outcome.code, outcome.out) == (2, "")
     assert cause in outcome.err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == files
+
+
+def test_reading_options_come_from_a_file_and_a_flag_overrides_it(heatrun, tmp_path):
+    log, kept = tmp_path / "log.csv", tmp_path / "reading.toml"
+    log.write_text("time,current_a,conductor,surface\n0,0,20,20\n1,900,21,20\n2,900,22,21\n", encoding="utf-8")
+    kept.write_text('time_unit = "min"', encoding="utf-8")
+    assert heatrun("import", log, "--reading", kept, "--json").json["duration_s"] == 120
+    assert heatrun("import", log, "--reading", kept, "--time-unit", "h", "--json").json["duration_s"] == 7200

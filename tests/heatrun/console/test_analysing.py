@@ -4,6 +4,7 @@ import hashlib
 import io
 import re
 import shutil
+import tomllib
 
 import pypdf
 import pytest
@@ -91,6 +92,13 @@ def test_units_and_a_current_from_a_shunt_or_another_file(visit, console):
         screen.sees(re.compile(rf"conductor \(°F\).*CH3 \(A\)0.0 … {30 * scale}.0Current"), ".channels")
     screen.upload("Current from another file", csv("shunt.csv", "time_s,current (mV)", lambda n: 20 * (n > 5)))
     screen.sees("current_a0.0 … 1000.0Current", ".channels")
+
+    kept = screen.download("Keep in a file")
+    assert tomllib.loads(kept.decode()) == {"format_version": 1, "temperature_unit": "F", "current_scale": 50}
+    read_again(current_scale=0)
+    screen.sees("Amperes for a reading of 1: 0 is not a scale")
+    screen.upload("Take from a file", {"name": "reading.toml", "mimeType": "text/plain", "buffer": kept})
+    expect(screen.field("current_scale").locator("input")).to_have_value("50")
 
 
 def test_the_what_if_is_the_emergency_command(visit, console, heatrun):
