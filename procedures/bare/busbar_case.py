@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
 from cable.words import msg
-from procedures.display.study import at_most_one, missing
+from procedures.case_file import at_most_one, missing
 from ratings.bare import Bars, Busbar, Tube, Weather, continuous_limit
 from ratings.bare.line import AIR_RANGE, WIND_RANGE
 from ratings.bare.metals import METALS

@@ -8,7 +8,9 @@ from cable.words import Text, msg
 from procedures.bare import figures
 from procedures.bare.busbar_case import AmpacityTable, BusbarCase, ShortCircuitTable
 from procedures.bare.busbar_force import check_force
-from procedures.display.study import Panel, Sheet, Study, idle, opened, stacked, titled
+from procedures.case_file import idle, opened
+from procedures.display.panels import Panel, stacked
+from procedures.display.study import Sheet, Study, titled
 from procedures.display.summary import quantity
 from ratings.bare import (
     ALUMINIUM_CHART,

@@ -7,7 +7,8 @@ from cable.errors import InputError
 from cable.words import Text, msg
 from procedures.bare import figures
 from procedures.bare.busbar_case import BusbarCase, ForceTable
-from procedures.display.study import Panel, Sheet, titled
+from procedures.display.panels import Panel
+from procedures.display.study import Sheet, titled
 from procedures.display.summary import quantity
 from ratings.bare import (
     Bars,

@@ -10,7 +10,7 @@ import numpy as np
 from cable.units import Array
 from cable.words import Language, msg
 from procedures.display.figures import COLOURS, drawing
-from procedures.display.study import finish, stacked
+from procedures.display.panels import finish, stacked
 from ratings.bare import Diagnosis, HeatingCurve, JointedConductor, Line, Track, WarmUp, Weather, dynamic_factor, rating
 
 if TYPE_CHECKING:

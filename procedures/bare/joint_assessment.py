@@ -11,7 +11,8 @@ from cable.errors import InputError
 from cable.words import Text, msg
 from procedures.bare import figures
 from procedures.bare.joint_case import ConductorTable, InfraredTable, JointCase, JointTable
-from procedures.display.study import Sheet, Study, idle, opened, titled
+from procedures.case_file import idle, opened
+from procedures.display.study import Sheet, Study, titled
 from procedures.display.summary import Table, quantity
 from ratings.bare import Diagnosis, JointedConductor, Uncertain, diagnose
 

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
 from cable.words import msg
-from procedures.display.study import missing
+from procedures.case_file import missing
 from ratings.bare import JointedConductor, SurveyUncertainty
 from ratings.bare.line import AIR_RANGE
 from ratings.bare.metals import METALS

@@ -13,7 +13,7 @@ from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
 from cable.units import Array
 from cable.words import Text, msg
-from procedures.display.study import at_most_one, idle, missing
+from procedures.case_file import at_most_one, idle, missing
 from ratings.bare import CONDUCTORS, Conductor, Line, Method, Site, Weather, clear_sky_irradiance
 from ratings.bare.line import AIR_RANGE, IRRADIANCE_RANGE, WIND_RANGE
 

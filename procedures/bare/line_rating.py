@@ -9,7 +9,8 @@ import numpy as np
 from cable.words import Text, msg
 from procedures.bare import figures
 from procedures.bare.line_case import LineCase
-from procedures.display.study import Sheet, Study, idle, opened, titled
+from procedures.case_file import idle, opened
+from procedures.display.study import Sheet, Study, titled
 from procedures.display.summary import quantity
 from ratings.bare import (
     HeatBalance,

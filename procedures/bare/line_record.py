@@ -11,7 +11,7 @@ from cable.units import Array
 from cable.words import Text, msg
 from procedures.bare.line_case import BRIGHTEST, LineCase
 from procedures.bare.weather_columns import WeatherColumns
-from procedures.display.study import doubts_on_current
+from procedures.case_file import doubts_on_current
 from ratings.bare import Weather
 
 if TYPE_CHECKING:

@@ -17,7 +17,8 @@ from procedures.bare import figures
 from procedures.bare.line_case import LineCase
 from procedures.bare.line_rating import ALARM, HOTTEST, LIMIT, SHED, STATIC_RATING, STRONG_WIND, TOO_HOT, TRIP
 from procedures.bare.line_record import read_record
-from procedures.display.study import Sheet, Study, opened, titled
+from procedures.case_file import opened
+from procedures.display.study import Sheet, Study, titled
 from procedures.display.summary import quantity
 from procedures.logs.options import ReadOptions
 from ratings.bare import Track, Transfer, beyond_correlations, rating, track

@@ -13,7 +13,7 @@ from cable.sample import ConductorTable, Diameter, InsulationTable, OversheathTa
 from cable.settings import Settings, parse_settings
 from cable.words import Text, msg
 from procedures.buried.coverage import BEYOND_GROUPS, Covered, idle, not_covered
-from procedures.display.study import missing
+from procedures.case_file import missing
 from procedures.results.schema import Results, read_results
 from procedures.results.warnings import doubts_on
 from ratings.buried import Makeup, measured_makeup, nominal_makeup

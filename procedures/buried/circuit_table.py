@@ -11,7 +11,7 @@ from cable.units import Metre
 from cable.words import Text, msg
 from procedures.buried.cable_table import Resistivity
 from procedures.buried.coverage import Covered, idle
-from procedures.display.study import missing
+from procedures.case_file import missing
 from ratings.buried import Bonding, Circuit, Duct, Formation, Makeup
 from ratings.buried.circuit import UNKNOWN_SECTIONS
 

@@ -11,7 +11,7 @@ from cable.units import Ampere, Array, Celsius, Second
 from cable.words import Language, msg
 from procedures.buried.words import CABLE, LIMIT
 from procedures.display.figures import COLOURS
-from procedures.display.study import finish
+from procedures.display.panels import finish
 from ratings.buried import Air, Cycle, Field, Installation, Layout, Loads, State, Steady
 
 if TYPE_CHECKING:

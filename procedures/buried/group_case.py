@@ -23,7 +23,7 @@ from procedures.buried.circuit_table import (
 )
 from procedures.buried.coverage import BEYOND_GROUPS, Covered, idle, not_covered, within
 from procedures.buried.given_table import MOST_CABLES, GivenTable, LossCoefficient
-from procedures.display.study import missing
+from procedures.case_file import missing
 from ratings.buried import Block, Layout, Makeup, Route, Soil
 from ratings.buried.layout import DEEPEST_SECTION
 from ratings.buried.surroundings import SOIL_HEAT_CAPACITY

@@ -15,7 +15,7 @@ from procedures.buried.cable_table import CONTINUOUS_LIMITS, CableTypeTable, mea
 from procedures.buried.coverage import idle, within
 from procedures.buried.group_case import GroupCase
 from procedures.buried.uncertainty import Variants
-from procedures.display.study import opened
+from procedures.case_file import opened
 from procedures.results.schema import Results
 from ratings.buried import Group, Ladder, Layout, Reduction, layout_losses, reduce_field
 from ratings.buried.field import Progress

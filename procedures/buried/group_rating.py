@@ -14,7 +14,8 @@ from procedures.buried import figures, words
 from procedures.buried.group_model import GroupModel
 from procedures.buried.questions import Conditions, Question, Start, start_of
 from procedures.buried.uncertainty import Uncertain
-from procedures.display.study import Panel, Study, stacked, titled
+from procedures.display.panels import Panel, stacked
+from procedures.display.study import Study, titled
 from procedures.display.summary import Summary, Table, Verdict
 from ratings.buried import Group, History, State, continuous_current, current_for, time_for
 from ratings.buried.limits import ALLOWANCE, graded_times, hold, with_current

@@ -18,7 +18,8 @@ from procedures.buried.load_history import read_history
 from procedures.buried.questions import Conditions, start_of
 from procedures.buried.stored import SavedState
 from procedures.buried.uncertainty import Uncertain
-from procedures.display.study import Study, stacked, titled
+from procedures.display.panels import stacked
+from procedures.display.study import Study, titled
 from procedures.display.summary import Summary, Table
 from procedures.logs import ReadOptions, read_table, rows_csv
 from ratings.buried import Group, History, Loads, ThermalRunawayError, follow

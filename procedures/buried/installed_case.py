@@ -20,7 +20,7 @@ from procedures.buried.circuit_table import (
     SoilResistivity,
 )
 from procedures.buried.coverage import USE_GROUP, Covered, idle, not_covered, within
-from procedures.display.study import missing
+from procedures.case_file import missing
 from ratings.buried import Air, Circuit, Drying, Ground, Installation, Makeup
 from ratings.buried.short_circuit import LONGEST
 from ratings.buried.surroundings import SHALLOWEST_TOUCHING, SOIL_HEAT_CAPACITY

@@ -15,7 +15,9 @@ from procedures.buried.coverage import idle, within
 from procedures.buried.installed_case import CycleTable, EmergencyTable, InstalledCase, ShortCircuitTable
 from procedures.buried.installed_working import working
 from procedures.buried.uncertainty import Uncertain, Variants
-from procedures.display.study import Panel, Study, missing, opened, stacked, titled
+from procedures.case_file import missing, opened
+from procedures.display.panels import Panel, stacked
+from procedures.display.study import Study, titled
 from procedures.display.summary import Summary, Table, quantity
 from procedures.results.schema import Results
 from ratings.buried import (

@@ -13,7 +13,7 @@ from procedures.buried.circuit_table import MOST_AMPERES
 from procedures.buried.given_table import MOST_CABLES
 from procedures.buried.group_model import GroupModel
 from procedures.buried.questions import Start
-from procedures.display.study import doubts_on_current
+from procedures.case_file import doubts_on_current
 from procedures.logs import Column, Table
 from ratings.buried import Loads
 
