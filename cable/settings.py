@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
@@ -72,6 +72,11 @@ class SettingsFile(Settings):
         # This runs before the keys are checked, or a newer file would be blamed for its new keys.
         if isinstance(data, Mapping):
             refuse_newer(data.get("format_version"), cls.model_fields["format_version"].default)
+        return data
+
+    @classmethod
+    def with_files(cls, data: dict[str, Any], read: Callable[[str, Any], Any]) -> dict[str, Any]:
+        """The data with the files that it names read in, by `read(name, model)`. Most kinds of file name none."""
         return data
 
 

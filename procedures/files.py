@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cable.errors import InputError
 from cable.sample import Sample
-from cable.settings import Model, parse_settings
+from cable.settings import Model, SettingsFile, parse_settings
 from cable.words import msg
 
 SETTINGS_LIMIT = 2**20
@@ -132,6 +132,8 @@ def read_settings(path: Path | str, model: type[Model]) -> Model:
         data = tomllib.loads(_TOKENS.sub(_retyped, text))
     except (ValueError, RecursionError) as error:
         raise _not_toml(str(error), text).in_file(path) from None
+    if issubclass(model, SettingsFile):
+        data = model.with_files(data, lambda name, other: read_settings(path.parent / name, other))
     return parse_settings(model, data, path)
 
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rig.clock import SharedClock
-from rig.drivers.logger_settings import LoggerSettings, ScannerSettings, YokogawaSettings
+from rig.drivers.loggers import open_logger
 from rig.drivers.modbus import Wire
 from rig.drivers.modbus_settings import ModbusDevice
 from rig.drivers.plc import Plc
-from rig.drivers.recorders import ModbusRecorder
 from rig.instruments import Clock, Logger, RigError, Source
 from rig.lock import rig_lock
 from rig.rig_file import RigFile
@@ -57,21 +56,9 @@ def connect(rig_file: RigFile, clock: Clock, *, read_only: bool = False) -> Iter
     def wire(device: ModbusDevice) -> Wire:
         return wires.setdefault(device.address, Wire(device))
 
-    def driver(settings: LoggerSettings) -> Logger:
-        # pyvisa is slow to import, and a rig with only Modbus recorders never needs it.
-        if isinstance(settings, ScannerSettings):
-            from rig.drivers.scanners import Scanner
-
-            return Scanner(settings, clock)
-        if isinstance(settings, YokogawaSettings):
-            from rig.drivers.yokogawa import Yokogawa
-
-            return Yokogawa(settings, clock)
-        return ModbusRecorder(settings, clock, wire(settings))
-
     test = rig_file.test
     source = Plc(rig_file.source, clock, test.scan_interval_s, test.source_lag_s, wire(rig_file.source))
-    loggers = tuple(driver(settings) for settings in rig_file.logger)
+    loggers = tuple(open_logger(settings, clock, wire) for settings in rig_file.logger)
     rig = Rig(source, loggers, MergedLogger(loggers, rig_file.sensors))
     with rig_lock(rig_file.source), ExitStack() as leaving:
         if isinstance(clock, SharedClock):

@@ -1,6 +1,6 @@
 """The rig file: the one file in which a laboratory describes its source, loggers, calibration and test settings."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import tomli_w
@@ -12,7 +12,7 @@ from cable.settings import SettingsFile
 from cable.words import msg
 from rig.calibration import Calibration
 from rig.control.settings import TestSettings
-from rig.drivers.logger_settings import LoggerTable
+from rig.drivers.logger_settings import LoggerTable, with_profiles
 from rig.drivers.modbus_settings import ModbusDevice
 from rig.drivers.source_settings import SourceSettings
 
@@ -107,6 +107,10 @@ class RigFile(SettingsFile):
         """Every sensor's name, in the order of a log's columns."""
         names = (sensor for logger in self.logger for sensor in logger.channels)
         return tuple(sorted(names, key=lambda name: (list(Place).index(place_of(name)), len(name), name)))
+
+    @classmethod
+    def with_files(cls, data: dict[str, Any], read: Callable[[str, Any], Any]) -> dict[str, Any]:
+        return {key: with_profiles(value, read) if key == "logger" else value for key, value in data.items()}
 
     def corrected(self, raw: Mapping[str, float]) -> dict[str, float]:
         """A scan with each sensor's calibration applied."""

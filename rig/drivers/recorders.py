@@ -15,22 +15,22 @@ class ModbusRecorder:
     def __init__(
         self, settings: RecorderSettings | YokogawaModbusSettings, clock: Clock, wire: Wire | None = None
     ) -> None:
-        self._settings = settings
+        self._settings, self._sensors = settings, settings.wired_sensors()
         self.layout: Layout = settings.word_order, settings.swap_bytes
         self._statuses: dict[str, int] = {}
         self._type: DataType
         if isinstance(settings, RecorderSettings):
             self._name, self._function, self._type = settings.name, settings.function, settings.type
             self._scale, self._markers = settings.scale, settings.markers
-            self._values = {sensor: settings.address_of(channel) for sensor, channel in settings.channels.items()}
+            self._values = {name: settings.address_of(channel) for name, channel in settings.numbers.items()}
         else:
             self._name, self._function, self._type = "Yokogawa GX/GP/GM", 3, "float32"
             self._scale, self._markers, self._values = 1.0, (), {}
-            for sensor, channel in settings.channels.items():
+            for name, channel in settings.numbers.items():
                 module, index = divmod(channel - 1, 100)
-                self._values[sensor] = settings.value_address + 100 * module + 2 * index
+                self._values[name] = settings.value_address + 100 * module + 2 * index
                 # A channel that is absent reads 0 with no error; only its status tells.
-                self._statuses[sensor] = settings.status_address + 50 * module + index
+                self._statuses[name] = settings.status_address + 50 * module + index
         spans = [(address, width(self._type)) for address in self._values.values()]
         spans += [(address, 1) for address in self._statuses.values()]
         self._link = ModbusLink(settings, {self._function: blocks(spans)}, clock, wire)
@@ -40,12 +40,12 @@ class ModbusRecorder:
         return f"{self._name}, Modbus {self._settings.link} {self._settings.address}, unit {self._settings.unit}"
 
     def scan(self) -> dict[str, float]:
-        return {sensor: self._temperature(words, self.layout) for sensor, words in self._words().items()}
+        return {name: self._reading(name, words, self.layout) for name, words in self._words().items()}
 
     def scan_in_each_layout(self) -> dict[Layout, dict[str, float]]:
         """One scan as each order of words and bytes would read it, to find the right one."""
         scan = self._words()
-        return {layout: {s: self._temperature(words, layout) for s, words in scan.items()} for layout in LAYOUTS}
+        return {layout: {s: self._reading(s, scan[s], layout) for s in self._sensors} for layout in LAYOUTS}
 
     def close(self) -> None:
         self._link.close()
@@ -59,11 +59,14 @@ class ModbusRecorder:
             for sensor, address in self._values.items()
         }
 
-    def _temperature(self, words: Sequence[int] | None, layout: Layout) -> float:
+    def _reading(self, name: str, words: Sequence[int] | None, layout: Layout) -> float:
         if words is None:
             return math.nan
         number = decode(words, self._type, *layout)
-        marked = any(math.isclose(number, marker, rel_tol=1e-7) for marker in self._markers)
+        if not math.isfinite(number) or any(math.isclose(number, marker, rel_tol=1e-7) for marker in self._markers):
+            return math.nan
+        if name not in self._sensors:
+            return number
         celsius = number * self._scale
         # A float in the wrong word order is often a tiny number, which would pass for 0 °C. No recorder resolves it.
-        return math.nan if marked or not -200 <= celsius <= 850 or 0 < abs(celsius) < 1e-4 else celsius
+        return math.nan if 0 < abs(celsius) < 1e-4 else self._sensors[name].from_celsius(celsius)

@@ -1,110 +1,104 @@
-"""SCPI scanners with four-wire Pt100s: Keysight 34970A, 34972A and DAQ970A, Keithley 2700 and DAQ6510."""
+"""Any SCPI logger, by its profile."""
 
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from collections import defaultdict
+from collections.abc import Sequence
 
+from cable.units import Second
 from cable.words import msg
 from rig.drivers.logger_settings import ScannerSettings
+from rig.drivers.profile import InputName
 from rig.drivers.visa import VisaLink
 from rig.instruments import Clock, RigError
 
-_IDENTITY = re.compile(r"[A-Za-z][^,]*,([^,]+),[^,]*,.*")
-_ERROR = re.compile(r'([+-]?\d+),\s*"(.*)"\s*')
-# A 2700 may glue a unit to a field. Only Celsius is taken: a reading in ohms or Fahrenheit would look like one.
-_READING = re.compile(r"\s*([+-]?\d+(?:\.\d*)?(?:[Ee][+-]?\d+)?)\s*C?\s*")
-_CHANNEL = re.compile(r"\s*\+?(\d{3})(?:INTCHAN)?\s*")
-_STALE_LINES = 8
-_PT100_RANGE = (-200.0, 850.0)  # IEC 60751; an overload is ±9.9e37
-
-
-@dataclass(frozen=True)
-class Dialect:
-    setup: tuple[str, ...]
-    sweep: tuple[str, ...]
-    channel_first: bool = False
-
-
-def _keysight(pt100: tuple[str, ...], channels: str, count: int, nplc: str, compensation: str) -> Dialect:
-    setup = (
-        *(f"{command},{channels}" for command in pt100),
-        f"TEMP:TRAN:FRTD:OCOM {compensation},{channels}",
-        f"UNIT:TEMP C,{channels}",
-        f"TEMP:NPLC {nplc},{channels}",
-        f"ROUT:SCAN {channels}",
-        "FORM:READ:CHAN ON",  # after CONF, which turns it off
-    )
-    return Dialect(setup, ("READ?",))
-
-
-def _keithley_2700(channels: str, count: int, nplc: str, compensation: str) -> Dialect:
-    setup = (
-        "ROUT:SCAN:LSEL NONE",
-        f"SENS:FUNC 'TEMP',{channels}",
-        f"SENS:TEMP:TRAN FRTD,{channels}",
-        f"SENS:TEMP:FRTD:TYPE PT100,{channels}",
-        f"SENS:TEMP:NPLC {nplc},{channels}",
-        "UNIT:TEMP C",
-        "FORM:ELEM READ,CHAN",
-        "INIT:CONT OFF",
-        "TRIG:SOUR IMM",
-        "TRIG:COUN 1",
-        f"ROUT:SCAN {channels}",  # after the functions, which may shorten it
-        f"SAMP:COUN {count}",
-        "ROUT:SCAN:TSO IMM",
-    )
-    return Dialect(setup, ("ROUT:SCAN:LSEL NONE", "TRAC:CLE", "ROUT:SCAN:LSEL INT", "READ?"))
-
-
-def _daq6510(channels: str, count: int, nplc: str, compensation: str) -> Dialect:
-    each = ('FUNC "TEMP"', "TEMP:TRAN FRTD", "TEMP:RTD:FOUR PT100", "TEMP:UNIT CELS", f"TEMP:NPLC {nplc}")
-    setup = (
-        *(f"{command},{channels}" for command in (*each, "TEMP:ODET ON", f"TEMP:OCOM {compensation}", "TEMP:AZER ON")),
-        f"ROUT:SCAN:CRE {channels}",
-        "ROUT:SCAN:COUN:SCAN 1",
-    )
-    return Dialect(setup, ("TRAC:CLE", "INIT", "*WAI", f'TRAC:DATA? 1,{count},"defbuffer1",CHAN,READ'), True)
-
-
-_3497X = partial(_keysight, ("CONF:TEMP FRTD,85", "TEMP:TRAN:FRTD:RES 100"))
-_DAQ97X = partial(_keysight, ("CONF:TEMP:FRTD 100",))
-_DIALECTS: dict[str, Callable[[str, int, str, str], Dialect]] = {
-    "34970A": _3497X,
-    "34972A": _3497X,
-    "DAQ970A": _DAQ97X,
-    "DAQ973A": _DAQ97X,
-    "2700": _keithley_2700,
-    "DAQ6510": _daq6510,
+_IDENTITY = re.compile(r'(?:\*IDN )?"?([A-Za-z][^,]*,([^,]+),[^,]*,[^"]*)"?')
+_ERROR = re.compile(r'\s*([+-]?\d+)(,\s*".*")?\s*')
+_ERROR_BITS = 0b111100  # of the standard event register, IEEE 488.2
+_NUMBER = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]?\d+)?)\s*([A-Z][A-Z4]*)?\s*")
+# A unit may be glued to a reading. Only the right one is taken: ohms or Fahrenheit would pass for Celsius.
+_UNITS = {
+    "celsius": ("C", "CEL"),
+    "ohms": ("OHM", "OHM4W"),
+    "dc-volts": ("V", "VDC"),
+    "ac-volts": ("V", "VAC"),
+    "dc-amps": ("A", "ADC"),
+    "ac-amps": ("A", "AAC"),
 }
+_OVERLOAD = 1e9  # SCPI's is ±9.9e37
+_STALE_LINES = 8
+_POLL: Second = 0.1
 
 
 class Scanner:
     """A `Logger`. It sets the instrument up on every fresh link, since a lost link may have been a power cut."""
 
     def __init__(self, settings: ScannerSettings, clock: Clock) -> None:
-        self._settings, self._link = settings, VisaLink(settings, clock)
-        # Each channel is named: within a range, one that does not exist is dropped without an error.
-        channels = f"(@{','.join(map(str, sorted(settings.channels.values())))})"
-        compensation = "ON" if settings.offset_compensation else "OFF"
-        self._dialect = _DIALECTS[settings.model](channels, len(settings.channels), f"{settings.nplc:g}", compensation)
+        self._settings, self._clock, self._link = settings, clock, VisaLink(settings, clock)
+        self._profile = profile = settings.commands
+        self._sensors = settings.wired_sensors()
+        self._names = {channel: name for name, channel in sorted(settings.numbers.items(), key=lambda item: item[1])}
+        self._numbers = {profile.spell(channel).upper().lstrip("0"): channel for channel in self._names}
+        inputs = settings.inputs()
+        self._units = {
+            name: profile.inputs[kind].reads or "celsius" if name in self._sensors else kind
+            for name, kind in inputs.items()
+        }
+        groups: dict[tuple[InputName, str], list[int]] = defaultdict(list)
+        for channel, name in self._names.items():
+            groups[inputs[name], self._sensors[name].thermocouple if name in self._sensors else ""].append(channel)
+        self._setup = self._filled(profile.before)
+        for (kind, letter), channels in groups.items():
+            self._setup += self._filled(profile.inputs[kind].setup, channels, type=letter)
+        self._setup += [*self._filled(profile.after), *settings.extra_setup]
+        self._start, self._reads = self._filled(profile.scan.start), self._filled([profile.scan.read])
         self._identity, self._ready = "", False
 
+    @property
+    def reopened(self) -> int:
+        return self._link.reopened
+
     def identity(self) -> str:
-        with self._link.exchange():
-            self._greet()
+        self._link.converse(self._greet)
         return self._identity
 
     def scan(self) -> dict[str, float]:
-        with self._link.exchange():
-            self._greet()
-            if not self._ready:
-                self._set_up()
-            return self._parse(self._link.ask(*self._dialect.sweep))
+        return self._link.converse(self._scan)
 
     def close(self) -> None:
         self._link.close()
+
+    def _filled(self, templates: Sequence[str], channels: Sequence[int] = (), **blanks: str) -> list[str]:
+        settings = self._settings
+        blanks |= {"nplc": f"{settings.nplc:g}", "compensation": "ON" if settings.offset_compensation else "OFF"}
+        return [*self._profile.commands(templates, channels or [*self._names], **blanks)]
+
+    def _scan(self) -> dict[str, float]:
+        self._greet()
+        if not self._ready:
+            self._set_up()
+        start, channels = self._start, [*self._names]
+        if self._profile.scan.ready:
+            self._await_sweep(*self._filled([self._profile.scan.ready]))
+            start = []
+        readings: dict[str, float] = {}
+        asked = [channels] if len(self._reads) == 1 else [[channel] for channel in channels]
+        for query, expected in zip(self._reads, asked, strict=True):
+            readings |= self._parse(self._link.ask(*start, query), expected)
+            start = []
+        return readings
+
+    def _await_sweep(self, query: str) -> None:
+        deadline, start = self._clock.monotonic() + self._settings.timeout_s, self._start
+        while True:
+            reply, start = self._link.ask(*start, query), []
+            if not re.fullmatch(r"\s*\+?\d{1,9}\s*", reply):
+                raise self._link.garbled(reply)
+            if int(reply) & (self._profile.scan.ready_mask or -1):
+                return
+            if self._clock.monotonic() >= deadline:
+                raise self._link.failure(msg("did not finish its scan within timeout_s"))
+            self._clock.sleep(_POLL)
 
     def _greet(self) -> None:
         """On a fresh link, ask who is there. A serial line may first deliver what an old request was owed."""
@@ -112,14 +106,15 @@ class Scanner:
             return
         self._ready, reply = False, self._link.ask("*IDN?")
         for _ in range(_STALE_LINES):
-            if found := _IDENTITY.fullmatch(reply.strip()):
+            if (found := _IDENTITY.fullmatch(reply.strip())) and not self._is_a_scan(reply):
                 break
             reply = self._link.next_line()
         else:
             raise self._link.garbled(reply)
-        self._identity, expected, where = found[0], self._settings.model, self._settings.resource
-        model = found[1].upper().removeprefix("MODEL").strip()
-        if _DIALECTS.get(model) is not _DIALECTS[expected]:
+        self._identity, where = found[1], self._settings.resource
+        model, known = _plain(found[2]), [each.name for each in self._profile.models]
+        if model not in map(_plain, known):
+            expected = "/".join(known) if self._settings.profile else self._settings.model
             raise RigError(
                 msg(
                     "The logger at {address} is a {model}, not a {expected}. Correct its model or resource.",
@@ -129,18 +124,23 @@ class Scanner:
                 )
             )
 
+    def _is_a_scan(self, reply: str) -> bool:
+        """A late scan that starts with a channel's name has the shape of an identity."""
+        return reply.partition(",")[0].strip().upper() in self._numbers
+
     def _set_up(self) -> None:
-        self._command("*RST", "*CLS")
-        for command in (*self._dialect.setup, *self._settings.extra_setup):
+        self._command(*self._filled(self._profile.reset))
+        for command in self._setup:
             self._command(command)
         self._ready = True
 
     def _command(self, *commands: str) -> None:
-        reply = self._link.ask(*commands, "SYST:ERR?")
+        query = self._profile.error_query
+        reply = self._link.ask(*commands, query)
         if not (error := _ERROR.fullmatch(reply)):
             raise self._link.garbled(reply)
-        if int(error[1]):
-            where, refused = self._settings.resource, f"'{commands[-1]}' ({reply})"
+        if int(error[1]) & (_ERROR_BITS if query.upper() == "*ESR?" else -1):
+            where, refused = self._settings.resource, f"'{(query, *commands)[-1]}' ({reply})"
             raise RigError(
                 msg(
                     "The logger at {address} refused {refused}. Check its cards, channels and settings: a four-wire "
@@ -150,17 +150,34 @@ class Scanner:
                 )
             )
 
-    def _parse(self, reply: str) -> dict[str, float]:
-        """Map by the channel number that comes with each reading; the order differs from model to model."""
-        fields, wanted = reply.split(","), self._settings.channels
-        if len(fields) != 2 * len(wanted):
+    def _parse(self, reply: str, expected: Sequence[int]) -> dict[str, float]:
+        """Map by the channel's number where one comes with each reading, and otherwise in ascending order."""
+        sweep = self._profile.scan
+        fields = reply.split(sweep.separator if sweep.separator != " " else None)[sweep.skip_fields :]
+        if len(fields) != len(sweep.fields) * len(expected):
             raise self._link.garbled(reply)
-        first, readings = int(self._dialect.channel_first), {}
-        for value, number in zip(fields[first::2], fields[1 - first :: 2], strict=True):
-            if not ((reading := _READING.fullmatch(value)) and (channel := _CHANNEL.fullmatch(number))):
+        columns = {name: fields[n :: len(sweep.fields)] for n, name in enumerate(sweep.fields)}
+        channels = [*map(self._channel, columns["channel"])] if "channel" in columns else expected
+        if sorted(channels) != expected:
+            raise self._link.garbled(reply)
+        readings = {}
+        for channel, field in zip(channels, columns["reading"], strict=True):
+            name, number = self._names[channel], _NUMBER.fullmatch(field)
+            if not number or (number[2] and number[2] not in _UNITS[self._units[name]]):
                 raise self._link.garbled(reply)
-            celsius = float(reading[1])
-            readings[int(channel[1])] = celsius if _PT100_RANGE[0] <= celsius <= _PT100_RANGE[1] else math.nan
-        if readings.keys() != set(wanted.values()):
-            raise self._link.garbled(reply)
-        return {sensor: readings[number] for sensor, number in wanted.items()}
+            readings[name] = self._value(name, float(number[1]))
+        return readings
+
+    def _channel(self, field: str) -> int:
+        return self._numbers.get(field.strip(' "').upper().removesuffix("INTCHAN").lstrip("+0"), 0)
+
+    def _value(self, name: str, number: float) -> float:
+        if abs(number) >= _OVERLOAD or number in self._profile.scan.markers or number in self._settings.markers:
+            return math.nan
+        if (sensor := self._sensors.get(name)) is None:
+            return number
+        return sensor.from_ohms(number) if self._units[name] == "ohms" else sensor.from_celsius(number)
+
+
+def _plain(model: str) -> str:
+    return model.upper().strip().removeprefix("MODEL").strip()

@@ -1,11 +1,14 @@
 """Lines of text to and from a VISA resource. After any failure the resource is closed, with whatever it still owed."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import cast
+import math
+import select
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar, cast
 
 import pyvisa
-from pyvisa.constants import ControlFlow
+from pyvisa.constants import ControlFlow, StatusCode
 from pyvisa.resources import MessageBasedResource, SerialInstrument
 
 from cable.words import Text, msg
@@ -13,6 +16,9 @@ from rig.drivers.logger_settings import VisaDevice
 from rig.instruments import Clock, LinkError
 
 _TERMINATIONS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
+_GREETING_WAIT = 2.0  # real seconds
+
+T = TypeVar("T")
 
 
 class VisaLink:
@@ -21,16 +27,26 @@ class VisaLink:
         self._termination = _TERMINATIONS[settings.termination]
         self._resource: MessageBasedResource | None = None
         self._timeout = 0.0
+        self.reopened = 0  # how often the far end was found to have closed the link
 
     @property
     def is_open(self) -> bool:
         return self._resource is not None
 
-    @contextmanager
-    def exchange(self) -> Iterator[None]:
-        """A conversation that either ends well or drops the link. pyvisa's `clear` can hang, or miss a reply."""
+    def converse(self, talk: Callable[[], T]) -> T:
+        """A conversation that either ends well or drops the link. pyvisa's `clear` can hang, or miss a reply.
+
+        A link that the far end has closed, as a server does with an idle one, is replaced once. Silence is never
+        waited out twice, because the heartbeat waits too.
+        """
         try:
-            yield
+            if self.is_open:
+                with suppress(ConnectionError):
+                    self._require_peer()
+                    return talk()
+                self.close()
+                self.reopened += 1
+            return talk()
         except BaseException as error:
             self.close()
             if isinstance(error, ConnectionError):
@@ -43,12 +59,18 @@ class VisaLink:
 
     def ask(self, *lines: str) -> str:
         """Send lines, and read the first line of the reply. One write spares a socket the wait between small ones."""
-        timeout = self._clock.patience(self._settings.timeout_s, self._settings.address)
-        resource = self._resource or self._open(timeout)
-        if timeout != self._timeout:
-            resource.timeout, self._timeout = 1000 * timeout, timeout
+        resource = self._waiting(math.inf)
         resource.write_raw("".join(line + self._termination for line in lines).encode("ascii", errors="replace"))
         return self.next_line()
+
+    def hear_greeting(self) -> None:
+        """Open the link, and take the line that the instrument may send unasked."""
+        self._waiting(_GREETING_WAIT)
+        try:
+            self.next_line()
+        except pyvisa.VisaIOError as error:
+            if error.error_code != StatusCode.error_timeout:
+                raise
 
     def next_line(self) -> str:
         assert self._resource is not None
@@ -68,6 +90,26 @@ class VisaLink:
     def garbled(self, reply: str) -> LinkError:
         shown = ascii(reply[:60])
         return self.failure(msg("sent a reply that does not fit the request: {reply}", reply=shown))
+
+    def _waiting(self, longest: float) -> MessageBasedResource:
+        """The open resource, with its timeout set."""
+        patience = self._clock.patience(self._settings.timeout_s, self._settings.address)
+        resource, timeout = self._resource or self._open(patience), min(patience, longest)
+        if timeout != self._timeout:
+            resource.timeout, self._timeout = 1000 * timeout, timeout
+        return resource
+
+    def _require_peer(self) -> None:
+        """pyvisa-py does not see that a socket has been closed: it would spin until the timeout."""
+        assert self._resource is not None
+        session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
+        line = getattr(session, "interface", None)
+        if (
+            isinstance(line, socket.socket)
+            and select.select([line], [], [], 0)[0]
+            and not line.recv(1, socket.MSG_PEEK)
+        ):
+            raise ConnectionResetError
 
     def _open(self, timeout: float) -> MessageBasedResource:
         settings = self._settings

@@ -186,6 +186,7 @@ class VirtualRig:
             data["calibration"] = {
                 name: certificate | {"offset_k": round(error(-offset, 0.01), 3)}
                 for name, offset in self.sensors.offsets.items()
+                if any(name in station.certifiable for station in self._stations)
             }
         return parse_settings(RigFile, data)
 

@@ -1,72 +1,73 @@
-"""A Keithley 2700 and a DAQ6510, each with two 7700 cards."""
+"""A Keithley 2700, 2701 or 2750 and a DAQ6510, each with two 7700 cards."""
 
-import math
 from typing import ClassVar
 
 from rig.virtual.scpi_twin import (
-    FOUR_WIRE_PAIR,
     ILLEGAL_VALUE,
     OUT_OF_RANGE,
     SETTINGS_CONFLICT,
+    TEMPERATURE,
+    THERMOCOUPLES,
     Inputs,
     ScpiError,
     ScpiTwin,
     choose,
     number,
+    signal_function,
     switch,
 )
 
-_OVERFLOW = 9.9e37
+_UNITS = {"RES": "OHM", "VOLT:DC": "VDC", "VOLT:AC": "VAC", "CURR:DC": "ADC", "CURR:AC": "AAC"}
 
 
 class _Keithley(ScpiTwin):
     NO_ERROR: ClassVar[str] = '0,"No error"'
     LONGEST_NPLC: ClassVar[float]
+    TRANSDUCERS: ClassVar[tuple[str, ...]]
 
     def function(self, values: list[str], channels: list[int]) -> None:
-        self.set("function", values, channels, "TEMPerature", "VOLTage")
+        if values[:1] in (["TEMP"], ["TEMPERATURE"]):
+            self.assign("TC", channels, type="K")
+        else:
+            self.assign("RES" if values[:1] in (["RES"], ["RESISTANCE"]) else signal_function(values), channels)
 
     def transducer(self, values: list[str], channels: list[int]) -> None:
-        self._require_temperature(channels)
-        if values[:1] == ["FRTD"] and any(channel % 100 > FOUR_WIRE_PAIR for channel in channels):
-            raise ScpiError(*SETTINGS_CONFLICT)
-        self.set("probe", values, channels, "FRTD", "TCouple", "THERmistor")
-        self.scan_list = [channel for channel in self.scan_list if not self._senses(channel)]
+        self.adjust(channels, *TEMPERATURE)
+        self.assign(choose(values, *self.TRANSDUCERS), channels, type="K")
+        self.scan_list = [channel for channel in self.scan_list if not self.senses(channel)]
 
     def rtd_type(self, values: list[str], channels: list[int]) -> None:
-        self._require_temperature(channels)
-        self.set("type", values, channels, "PT100", "D100", "F100", "PT385", "PT3916", "USER")
+        self.adjust(channels, *TEMPERATURE)
+        choose(values, "PT100", "D100", "F100", "PT385", "PT3916", "USER")
+
+    def thermocouple_type(self, values: list[str], channels: list[int]) -> None:
+        self.adjust(channels, *TEMPERATURE, type=choose(values, *THERMOCOUPLES))
+
+    def junction(self, values: list[str], channels: list[int]) -> None:
+        self.adjust(channels, *TEMPERATURE, internal_junction=choose(values, "INTernal", "SIMulated") == "INT")
 
     def integrate(self, values: list[str], channels: list[int]) -> None:
-        self._require_temperature(channels)
+        self.adjust(channels, *TEMPERATURE)
         number(values, 0.01, self.LONGEST_NPLC)
 
     def route(self, _: list[str], channels: list[int]) -> None:
-        if any(map(self._senses, channels)):
+        if any(map(self.senses, channels)):
             raise ScpiError(*SETTINGS_CONFLICT)
         self.scan_list = channels
-
-    def _senses(self, channel: int) -> bool:
-        return self.get(channel - FOUR_WIRE_PAIR, "probe") == "FRTD"
-
-    def _require_temperature(self, channels: list[int]) -> None:
-        if any(self.get(channel, "function") != "TEMP" for channel in channels):
-            raise ScpiError(*SETTINGS_CONFLICT)
-
-    def _sweep(self) -> list[tuple[float, int]]:
-        inputs, readings = self._inputs(), []
-        for channel in self.scan_list:
-            celsius = inputs.get(channel, math.nan) if self.get(channel, "probe") == "FRTD" else math.nan
-            readings.append((_OVERFLOW if math.isnan(celsius) else round(celsius, 3), channel))
-        return readings
 
 
 class Keithley2700Twin(_Keithley):
     LONGEST_NPLC = 50
+    TRANSDUCERS = ("FRTD", "TCouple")
     COMMANDS: ClassVar[dict[str, str]] = {
         "[SENSe:]FUNCtion": "function",
         "[SENSe:]TEMPerature:TRANsducer": "transducer",
         "[SENSe:]TEMPerature:FRTD:TYPE": "rtd_type",
+        "[SENSe:]TEMPerature:TCouple[:TYPE]": "thermocouple_type",
+        "[SENSe:]TEMPerature:[TCouple:]RJUNction:RSELect": "junction",
+        "[SENSe:]TEMPerature:TCouple:ODETect": "detect",
+        "[SENSe:]RESistance:NPLCycles": "integrate_ohms",
+        "[SENSe:]RESistance:RANGe:AUTO": "range_ohms",
         "[SENSe:]TEMPerature:NPLCycles": "integrate",
         "UNIT:TEMPerature": "unit",
         "FORMat:ELEMents": "elements",
@@ -81,8 +82,8 @@ class Keithley2700Twin(_Keithley):
         "READ?": "read",
     }
 
-    def __init__(self, inputs: Inputs) -> None:
-        super().__init__("KEITHLEY INSTRUMENTS INC.,MODEL 2700,SIMULATED,B09  /A02  ", inputs)
+    def __init__(self, inputs: Inputs, model: str = "2700") -> None:
+        super().__init__(f"KEITHLEY INSTRUMENTS INC.,MODEL {model},SIMULATED,B09  /A02  ", inputs)
 
     def reset(self, *_: object) -> None:
         super().reset()
@@ -91,6 +92,21 @@ class Keithley2700Twin(_Keithley):
 
     def unit(self, values: list[str], _: list[int]) -> None:
         choose(values, "C", "CEL")
+
+    def detect(self, values: list[str], channels: list[int]) -> None:
+        """This one is the whole instrument's."""
+        if channels:
+            raise ScpiError(-108, "Parameter not allowed")
+        couples = [channel for channel, setting in self.settings.items() if setting.function == "TC"]
+        self.adjust(couples, "TC", open_detection=switch(values))
+
+    def integrate_ohms(self, values: list[str], channels: list[int]) -> None:
+        self.adjust(channels, "RES")
+        number(values, 0.01, self.LONGEST_NPLC)
+
+    def range_ohms(self, values: list[str], channels: list[int]) -> None:
+        self.adjust(channels, "RES")
+        switch(values)
 
     def elements(self, values: list[str], _: list[int]) -> None:
         self._elements = {choose([v], "READing", "CHANnel", "UNITs", "RNUMber", "TSTamp") for v in values}
@@ -127,11 +143,11 @@ class Keithley2700Twin(_Keithley):
         if self._samples > 1 and self._stored:
             raise ScpiError(-225, "Out of memory")
         self._stored = self._samples > 1
-        sweep = self._sweep() if self._scanning else [(1.2e-6, 0)]
+        sweep = self.sweep() if self._scanning else [(1.2e-6, 0)]
         return ",".join(self._fields(n, *sweep[n % len(sweep)]) for n in range(self._samples))
 
     def _fields(self, index: int, value: float, channel: int) -> str:
-        unit = "C" if self.get(channel, "function") == "TEMP" else "VDC"
+        unit = _UNITS.get(self.setting(channel).function, "C")
         fields = [
             ("READ", f"{value:+.8E}", unit),
             ("TST", f"{0.05 * index:+.3f}", "SECS"),
@@ -144,13 +160,18 @@ class Keithley2700Twin(_Keithley):
 class Daq6510Twin(_Keithley):
     NO_ERROR: ClassVar[str] = '0,"No error;0;0 0"'
     LONGEST_NPLC = 12
+    TRANSDUCERS = ("FRTD", "TRTD", "RTD", "TCouple")
     COMMANDS: ClassVar[dict[str, str]] = {
         "[SENSe:]FUNCtion": "function",
         "[SENSe:]TEMPerature:TRANsducer": "transducer",
         "[SENSe:]TEMPerature:RTD:FOUR": "rtd_type",
+        "[SENSe:]TEMPerature:RTD:THRee": "rtd_type",
+        "[SENSe:]TEMPerature:RTD:TWO": "rtd_type",
+        "[SENSe:]TEMPerature:TCouple:TYPE": "thermocouple_type",
+        "[SENSe:]TEMPerature:TCouple:RJUNction:RSELect": "junction",
         "[SENSe:]TEMPerature:UNIT": "unit",
         "[SENSe:]TEMPerature:NPLCycles": "integrate",
-        "[SENSe:]TEMPerature:ODETector": "option",
+        "[SENSe:]TEMPerature:ODETector": "detect",
         "[SENSe:]TEMPerature:OCOMpensated": "option",
         "[SENSe:]TEMPerature:AZERo[:STATe]": "option",
         "[SENSe:]TEMPerature:LINE:SYNC": "option",
@@ -170,11 +191,14 @@ class Daq6510Twin(_Keithley):
         self._buffer: list[tuple[float, int]] = []
 
     def unit(self, values: list[str], channels: list[int]) -> None:
-        self._require_temperature(channels)
+        self.adjust(channels, *TEMPERATURE)
         choose(values, "CELSius")
 
+    def detect(self, values: list[str], channels: list[int]) -> None:
+        self.adjust(channels, *TEMPERATURE, open_detection=switch(values))
+
     def option(self, values: list[str], channels: list[int]) -> None:
-        self._require_temperature(channels)
+        self.adjust(channels, *TEMPERATURE)
         switch(values)
 
     def once(self, values: list[str], _: list[int]) -> None:
@@ -184,7 +208,7 @@ class Daq6510Twin(_Keithley):
         self._buffer = []
 
     def initiate(self, *_: object) -> None:
-        self._buffer += self._sweep()
+        self._buffer += self.sweep()
 
     def count(self, *_: object) -> str:
         return str(len(self._buffer))

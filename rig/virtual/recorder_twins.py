@@ -1,7 +1,7 @@
 """Paperless recorders: a Yokogawa GX on its command port and on Modbus, and any other by its map."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from datetime import datetime
 
 from rig.drivers.logger_settings import RecorderSettings
@@ -9,24 +9,28 @@ from rig.drivers.registers import encode
 from rig.virtual.modbus_twin import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, Refusal, look_up
 from rig.virtual.scpi_twin import Inputs
 
-_YOKOGAWA_CHANNELS = (*range(1, 11), *range(101, 111))  # two modules of ten
+_YOKOGAWA_CHANNELS = (*range(1, 11), *range(101, 111), *range(201, 211))  # three modules of ten
 _GOOD, _SKIPPED, _BURNT_OUT = 0, 1, 4
 
 
 class YokogawaTwin:
-    """`scanned` gives the time of the recorder's newest scan. With `login`, a (user, password), it asks for one."""
+    """`scanned` gives the time of the recorder's newest scan. With `login`, a (user, password), it asks for one.
+
+    Its manual guarantees nothing to a program that sends a command before the last one is answered. Here it is lost.
+    """
 
     greeting = b"E0\r\n"
 
     def __init__(self, inputs: Inputs, scanned: Callable[[], datetime], login: tuple[str, str] | None = None) -> None:
         self._inputs, self._scanned, self._login = inputs, scanned, login
         self._admitted = login is None
+        self.volts: Container[int] = ()  # the channels that are not temperatures
 
     def request_length(self, data: bytes) -> int:
-        return data.find(b"\n") + 1
+        return data.rfind(b"\n") + 1
 
     def answer(self, request: bytes) -> bytes:
-        name, *arguments = request.decode("latin-1").strip().split(",")
+        name, *arguments = request.decode("latin-1").partition("\n")[0].strip().split(",")
         return "".join(f"{line}\r\n" for line in self._reply(name.upper(), arguments)).encode("latin-1")
 
     def _reply(self, name: str, arguments: list[str]) -> list[str]:
@@ -46,16 +50,17 @@ class YokogawaTwin:
         if arguments[:1] != ["0"] or len(limits) != 2 or not numeric or limits[0] > limits[1]:
             return ["E1,1:1:2"]
         inputs, time = self._inputs(), self._scanned()
-        lines = [_line(n, inputs.get(n)) for n in _YOKOGAWA_CHANNELS if int(limits[0]) <= n <= int(limits[1])]
+        asked = (n for n in _YOKOGAWA_CHANNELS if int(limits[0]) <= n <= int(limits[1]))
+        lines = [_line(n, inputs.get(n), *(("V", 4) if n in self.volts else ("^C", 2))) for n in asked]
         stamp = [f"DATE {time:%y/%m/%d}", f"TIME {time:%H:%M:%S}.{time.microsecond // 1000:03} "]
         return ["EA", *stamp, *lines, "EN"]
 
 
-def _line(channel: int, celsius: float | None) -> str:
-    if celsius is None:
+def _line(channel: int, value: float | None, unit: str, decimals: int) -> str:
+    if value is None:
         return f"S {channel:04}".ljust(33)
-    status, digits = ("B", 99999999) if math.isnan(celsius) else ("N", round(100 * celsius))
-    return f"{status} {channel:04}    {'^C':<10}{digits:+09d}E-02"
+    status, digits = ("B", 99999999) if math.isnan(value) else ("N", round(value * 10**decimals))
+    return f"{status} {channel:04}    {unit:<10}{digits:+09d}E-{decimals:02}"
 
 
 class _ReadOnly:
@@ -77,7 +82,7 @@ class YokogawaRegisters(_ReadOnly):
         for channel, celsius in self._inputs().items():
             module, index = divmod(channel - 1, 100)
             table[2500 + 50 * module + index] = _BURNT_OUT if math.isnan(celsius) else _GOOD
-            words = encode(0.0 if math.isnan(celsius) else round(celsius, 2), "float32", "low-first")
+            words = encode(0.0 if math.isnan(celsius) else celsius, "float32", "low-first")
             table.update(enumerate(words, 1000 + 100 * module + 2 * index))
         return [table.get(address, _SKIPPED if statuses else 0) for address in addresses]
 
@@ -94,7 +99,7 @@ class RecorderRegisters(_ReadOnly):
             raise Refusal(ILLEGAL_FUNCTION)
         table: dict[int, int] = {}
         for channel, celsius in self._inputs().items():
-            value = round(celsius, 2) / settings.scale if -200 <= celsius <= 850 else settings.markers[0]
+            value = celsius / settings.scale if -200 <= celsius <= 850 else settings.markers[0]
             words = encode(value, settings.type, settings.word_order, settings.swap_bytes)
             table.update(enumerate(words, settings.address_of(channel)))
         return look_up(table, addresses)

@@ -79,7 +79,7 @@ def test_one_logger_may_be_a_plain_table(examples):
         ("scanner", "address = 4, scale = 0.01", "address = 3, scale = 0.01", "overlaps setpoint_a"),
         ("scanner", 'address = 2, type = "float32"', "address = 2, scale = 0.01", "cannot hold 4000"),
         ("scanner", "status = { address = 10", "status = { scale = 2, address = 10", "unscaled"),
-        ("scanner", '"34972A"', '"34980A"', r"logger\[1\].model: unknown logger"),
+        ("scanner", '"34972A"', '"34990A"', r"logger\[1\].model: unknown logger"),
         ("scanner", "TCPIP0::127.0.0.1::5025::SOCKET", "127.0.0.1", "not a VISA resource"),
         ("scanner", "left_1 = 104", "lefft_1 = 104", "Name it like 'left_1'"),
         ("scanner", "left_1 = 104", "left_1 = 103", "also conductor_3"),

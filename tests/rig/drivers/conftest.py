@@ -36,6 +36,7 @@ class ScriptedInstrument:
             while True:
                 peer, _ = self._listener.accept()
                 self.connections += 1
+                self._peer = peer
                 threading.Thread(target=self._talk, args=(peer,), daemon=True).start()
 
     def _talk(self, peer):
@@ -47,6 +48,9 @@ class ScriptedInstrument:
                 if (reply := self.replies.get(command, b"")) is None:
                     return
                 peer.sendall(reply)
+
+    def hang_up(self):
+        self._peer.shutdown(socket.SHUT_RDWR)
 
     def close(self):
         with suppress(OSError):

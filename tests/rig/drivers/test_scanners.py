@@ -1,4 +1,4 @@
-"""Commands and replies as the makers' manuals and examples give them; docs/rig.md names the sources."""
+"""Commands and replies as the makers' manuals and examples give them; each profile names the sources."""
 
 import math
 import os
@@ -81,6 +81,19 @@ MANUALS = {
         },
     ),
 }
+MANUALS["2701"] = (b"KEITHLEY INSTRUMENTS INC.,MODEL 2701,1216866,A09 /A02\n", *MANUALS["2700"][1:])
+MANUALS["M300"] = (
+    b"RIGOL TECHNOLOGIES,M300,MM3A250200001,04.02.00.08.00\n",
+    NO_ERROR,
+    [
+        f"CONF:TEMP FRTD,85,1,DEF,{LIST}",
+        f"UNIT:TEMP C,{LIST}",
+        f"TEMP:NPLC 1,{LIST}",
+        f"ROUT:SCAN {LIST}",
+        *(f"FORM:READ:{field} OFF" for field in ("UNIT", "TIME", "CHAN", "ALAR")),
+    ],
+    {"READ?": b"+2.301200000E+01,+9.012000000E+01,+9.900000000E+37\n"},
+)
 
 
 def replies(model):
@@ -115,6 +128,85 @@ def test_sets_up_once_and_maps_readings_by_channel(scanner, model):
         )
     checked = [line for command in setup for line in (command, "SYST:ERR?")]
     assert instrument.heard == ["*IDN?", "*RST", "*CLS", "SYST:ERR?", *checked, *sweep, *sweep]
+
+
+@pytest.mark.parametrize(
+    ("keys", "ending", "dialogue"),
+    [
+        (
+            {"model": "34980A", "channels": {"conductor_1": 1003, "ambient": 2040}},
+            "\n",
+            {
+                "*IDN?": b"Agilent Technologies,34980A,MY53151561,2.51-2.43-2.07-1.05\n",
+                "SYST:ERR?": NO_ERROR,
+                "CONF:TEMP TC,T,(@1003,2040)": b"",
+                "TEMP:TRAN:TC:RJUN:TYPE INT,(@1003,2040)": b"",
+                "READ?": b"2.61950000E+01,1003,+9.90000000E+37,2040\n",
+            },
+        ),
+        (
+            {"model": "2638A", "channels": {"conductor_1": 103, "ambient": 120}},
+            "\r\n",
+            {
+                "*IDN?": b"FLUKE,2638A,1234,1.0\r\n",
+                "*ESR?": b"0\r\n",
+                "TEMP:TC:TYPE T,(@103,120)": b"",
+                "DATA:CLE": b"",
+                "INIT": b"",
+                "DATA:POIN?": b"1\r\n",
+                "DATA:READ?": b"2.619500e+01,-9.900000e+37\r\n",
+            },
+        ),
+        (
+            {"model": "LR8450", "channels": {"conductor_1": 103, "ambient": 215}},
+            "\r\n",
+            {
+                "*IDN?": b"HIOKI,LR8450-01,221018368,V2.10\r\n",
+                ":HEAD OFF": b"",
+                "*ESR?": b"0\r\n",
+                ":MEMory:GETReal;*OPC?": b"1\r\n",
+                ":MEMory:VREAL? CH1_3": b"+26.195E+00\r\n",
+                ":MEMory:VREAL? CH2_15": b"9.99999E+99\r\n",
+            },
+        ),
+    ],
+    ids=["34980A", "2638A", "LR8450"],
+)
+def test_thermocouples_on_loggers_with_ways_of_their_own(scripted, clock, keys, ending, dialogue):
+    instrument = scripted(dialogue, ending)
+    settings = ScannerSettings(resource=instrument.resource, sensors={"all": {"kind": "thermocouple-t"}}, **keys)
+    with closing(Scanner(settings, clock)) as driver:
+        assert driver.scan() == pytest.approx({"conductor_1": 26.195, "ambient": math.nan}, nan_ok=True)
+    assert [line for line in dict.fromkeys(instrument.heard) if line in dialogue] == [*dialogue]
+    assert ("*RST" in instrument.heard) == (keys["model"] != "LR8450")
+
+
+def test_kinds_of_sensor_and_a_signal_share_one_scan_list(scanner):
+    sensors = {"surface": {"kind": "thermocouple-k"}, "ambient": {"kind": "pt100-2-wire", "lead_ohm": 3.88}}
+    driver, instrument = scanner(sensors=sensors, signals={"current": {"channel": 121, "input": "dc-amps"}})
+    instrument.replies["READ?"] = b"+3.0E+01,101,+9.0E+01,102,+1.2E-02,121,+4.5E+01,201\n"
+    expected = {"ambient": 20, "conductor_1": 90, "current": 0.012, "surface_1": 45}
+    assert driver.scan() == pytest.approx(expected, rel=0.001)
+    assert [line for line in instrument.heard if line.startswith(("CONF", "ROUT"))] == [
+        "CONF:TEMP RTD,85,(@101)",
+        "CONF:TEMP FRTD,85,(@102)",
+        "CONF:CURR:DC (@121)",
+        "CONF:TEMP TC,K,(@201)",
+        "ROUT:SCAN (@101,102,121,201)",
+    ]
+
+
+def test_a_marker_is_no_reading(scanner):
+    driver, _ = scanner(markers=[23.012])
+    assert math.isnan(driver.scan()["ambient"])
+
+
+def test_a_link_that_the_server_closed_while_idle_costs_no_scan(scanner):
+    driver, instrument = scanner()
+    driver.scan()
+    instrument.hang_up()
+    assert driver.scan()["conductor_1"] == 90.12
+    assert (driver.reopened, instrument.heard.count("*RST")) == (1, 2)
 
 
 def test_options_and_extra_setup_are_sent(scanner):

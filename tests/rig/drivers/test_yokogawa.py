@@ -1,12 +1,15 @@
 """Replies laid out as in Yokogawa's communication command manual, IM 04L51B01-17EN, section 2.10."""
 
 import math
+from contextlib import closing
 
 import pytest
 
 from rig.drivers.logger_settings import YokogawaSettings
 from rig.drivers.yokogawa import Yokogawa
 from rig.instruments import LinkError, RigError
+from rig.virtual.recorder_twins import YokogawaTwin
+from rig.virtual.switchboard import Switchboard
 
 DATA = "FData,0,0001,0102"
 
@@ -98,3 +101,36 @@ def test_the_password_comes_from_the_environment_and_is_never_shown(recorder, mo
 
     instrument.replies["CLogin,lab,sesame"] = b"E0\r\n"
     assert driver.scan()["conductor_1"] == 90.12
+
+
+def test_a_login_needs_no_greeting_and_is_repeated_on_a_fresh_link(recorder, monkeypatch):
+    monkeypatch.setenv("HEATRUN_RECORDER_PASSWORD", "sesame")
+    monkeypatch.setattr("rig.drivers.visa._GREETING_WAIT", 0.01)
+    driver, instrument = recorder(greeting=b"", user="lab")
+    instrument.replies["CLogin,lab,sesame"] = b"E0\r\n"
+    driver.scan()
+    instrument.hang_up()
+    assert driver.scan()["conductor_1"] == 90.12
+    assert instrument.heard == ["CLogin,lab,sesame", "_MFG", "_INF", DATA] * 2
+
+
+def test_the_greeting_is_not_taken_for_the_logins_reply(recorder, monkeypatch):
+    monkeypatch.setenv("HEATRUN_RECORDER_PASSWORD", "wrong")
+    driver, instrument = recorder(user="lab")
+    instrument.replies["CLogin,lab,wrong"] = b"E1,251:1:0\r\n"
+    with pytest.raises(RigError, match="Check its login"):
+        driver.identity()
+    assert instrument.heard == ["CLogin,lab,wrong"]
+
+
+def test_a_login_at_a_recorder_that_loses_a_command_sent_too_early(clock, monkeypatch):
+    monkeypatch.setenv("HEATRUN_RECORDER_PASSWORD", "sesame")
+    twin = YokogawaTwin(lambda: {1: 90.1}, clock.utc, ("lab", "sesame"))
+    both = b"CLogin,lab,wrong\r\n_MFG\r\n"
+    assert (twin.request_length(both), twin.answer(both)) == (len(both), b"E1,251:1:0\r\n")
+    with closing(Switchboard()) as board:
+        resource = f"TCPIP0::127.0.0.1::{board.listen(twin).number}::SOCKET"
+        board.start()
+        settings = YokogawaSettings(model="yokogawa", resource=resource, user="lab", channels={"conductor_1": 1})
+        with closing(Yokogawa(settings, clock)) as driver:
+            assert driver.scan() == {"conductor_1": 90.1}

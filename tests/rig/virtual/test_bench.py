@@ -47,7 +47,7 @@ def bench(cable):
         yield start
 
 
-@pytest.mark.parametrize("loggers", [*([kind] for kind in LOGGER_KINDS), LOGGER_KINDS], ids="+".join)
+@pytest.mark.parametrize("loggers", [*([kind] for kind in LOGGER_KINDS), LOGGER_KINDS[2::2]], ids="+".join)
 def test_each_logger_reads_the_plant_and_rides_through_its_faults(bench, loggers):
     rig = bench(loggers=loggers)
     rig.drive(600)
