@@ -1,12 +1,17 @@
 """From a rig file to its instruments."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from rig.clock import SharedClock
+from rig.drivers.accessories import Accessories
+from rig.drivers.accessory_settings import MeterSettings
+from rig.drivers.end_controller import EndController
 from rig.drivers.loggers import open_logger
+from rig.drivers.manual import ManualSource
+from rig.drivers.meters import ChannelMeter, Meter, ModbusMeter, SharedLogger
 from rig.drivers.modbus import Wire
 from rig.drivers.modbus_settings import ModbusDevice
 from rig.drivers.plc import Plc
@@ -40,6 +45,11 @@ class Rig:
     source: Source
     loggers: tuple[Logger, ...]
     logger: Logger
+    links: Mapping[str, Wire | Plc] = field(default_factory=dict)
+
+    def reopened(self) -> dict[str, int]:
+        """How often each Modbus or S7 address was found to have dropped its connection."""
+        return {address: link.reopened for address, link in self.links.items() if link.reopened}
 
     def identities(self) -> list[tuple[Literal["source", "logger"], str]]:
         return [("source", self.source.identity()), *(("logger", logger.identity()) for logger in self.loggers)]
@@ -56,11 +66,18 @@ def connect(rig_file: RigFile, clock: Clock, *, read_only: bool = False) -> Iter
     def wire(device: ModbusDevice) -> Wire:
         return wires.setdefault(device.address, Wire(device))
 
-    test = rig_file.test
-    source = Plc(rig_file.source, clock, test.scan_interval_s, test.source_lag_s, wire(rig_file.source))
     loggers = tuple(open_logger(settings, clock, wire) for settings in rig_file.logger)
-    rig = Rig(source, loggers, MergedLogger(loggers, rig_file.sensors))
-    with rig_lock(rig_file.source), ExitStack() as leaving:
+    scanned = list(loggers)
+    signals: dict[str, SharedLogger] = {}
+    for number, settings in enumerate(rig_file.logger):
+        if names := settings.signals:
+            scanned[number] = shared = SharedLogger(loggers[number], clock, rig_file.test.scan_interval_s)
+            signals |= dict.fromkeys(names, shared)
+    source = _source(rig_file, clock, wire, signals)
+    rig = Rig(source, loggers, MergedLogger(scanned, rig_file.sensors), wires)
+    if isinstance(source, Plc) and rig_file.source.link == "s7":
+        rig.links = {**wires, rig_file.source.address: source}
+    with rig_lock(rig_file.main_device), ExitStack() as leaving:
         if isinstance(clock, SharedClock):
             leaving.enter_context(clock.leading())
         leaving.callback(rig.logger.close)
@@ -69,6 +86,26 @@ def connect(rig_file: RigFile, clock: Clock, *, read_only: bool = False) -> Iter
             source.take_over()  # nothing is written, not even a zero, to a device that is not the PLC
             leaving.callback(_switch_off, source)
         yield rig
+
+
+def _source(
+    rig_file: RigFile, clock: Clock, wire: Callable[[ModbusDevice], Wire], signals: Mapping[str, SharedLogger]
+) -> Source:
+    settings, test = rig_file.source, rig_file.test
+
+    def meter(table: MeterSettings | None) -> Meter | None:
+        if table and table.current_a:
+            return ModbusMeter(table, table.current_a, clock, wire(table))
+        return ChannelMeter(table, signals[table.signal]) if table and table.signal else None
+
+    ends = [
+        EndController(end, clock, wire(end)) for end in (settings.left_controller, settings.right_controller) if end
+    ]
+    beside = Accessories(meter(settings.meter), meter(settings.check_meter), ends)
+    if settings.is_manual:
+        return ManualSource(settings, clock, beside)
+    line = None if settings.link == "s7" else wire(settings)
+    return Plc(settings, clock, test.scan_interval_s, test.source_lag_s, line, beside, test.max_current_a)
 
 
 def _switch_off(source: Source) -> None:

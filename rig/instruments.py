@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
-from cable.units import Ampere, Radian, Second, Volt
+from cable.units import Ampere, Celsius, Radian, Second, Volt
 from cable.words import Text, msg, verbatim
 
 CURRENT_LIMIT: Ampere = 4000.0
@@ -49,6 +49,8 @@ class Command:
     current: Ampere = 0.0
     left_heater: float = 0.0  # share of full power, 0 to 1
     right_heater: float = 0.0
+    left_setpoint: Celsius | None = None  # for an end with its own temperature controller; None leaves it idle
+    right_setpoint: Celsius | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,10 @@ class SourceState:
     fault: bool = False
     voltage: Volt | None = None  # across the taps, where wired
     phase: Radian | None = None
+    check_current: Ampere | None = None  # by a second meter
+    reckoned: Ampere | None = None  # the most that can be flowing, going by how the driver has moved the source
+    unresponsive: bool = False  # the source was raised and the reading did not follow, so it is raised no further
+    trouble: Text | None = None  # why the second meter or an end's controller is out of use
 
 
 class Source(Protocol):
@@ -80,6 +86,13 @@ class Source(Protocol):
         """Current and heaters off at once, with no ramp."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class TypedSource(Protocol):
+    """A source that is set by hand. If it has no meter, the operator types the current."""
+
+    def enter(self, current: Ampere) -> None: ...
 
 
 class Logger(Protocol):

@@ -12,12 +12,18 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from cable.words import msg
+from rig.drivers.logger_settings import VisaDevice
 from rig.drivers.modbus_settings import ModbusDevice
 from rig.instruments import RigBusy, RigError
 
 
-def lock_path(source: ModbusDevice) -> Path:
+def lock_path(source: ModbusDevice | VisaDevice) -> Path:
     """Named after the source's address, so that two rig files for one PLC, however they spell it, meet here."""
+    key = source.address.upper() if isinstance(source, VisaDevice) else _key(source)
+    return _folder() / f"heatrun-rig-{hashlib.sha256(key.encode()).hexdigest()[:16]}.lock"
+
+
+def _key(source: ModbusDevice) -> str:
     if source.serial_port and sys.platform == "win32":
         wire = source.serial_port.upper().removeprefix("\\\\.\\")
     elif source.serial_port:
@@ -28,8 +34,7 @@ def lock_path(source: ModbusDevice) -> Path:
             host = socket.gethostbyname(host)
         wire = f"{host}:{source.port}"
     # A Modbus TCP server commonly answers to every unit number, so there the number tells no two rigs apart.
-    key = wire if source.link == "tcp" else f"{wire}#{source.unit}"
-    return _folder() / f"heatrun-rig-{hashlib.sha256(key.encode()).hexdigest()[:16]}.lock"
+    return f"{wire}#{source.unit}" if source.link.startswith("rtu") else wire
 
 
 def _folder() -> Path:
@@ -39,7 +44,7 @@ def _folder() -> Path:
 
 
 @contextmanager
-def rig_lock(source: ModbusDevice) -> Iterator[None]:
+def rig_lock(source: ModbusDevice | VisaDevice) -> Iterator[None]:
     path = lock_path(source)
     lock = FileLock(path, mode=0o666, thread_local=False)
     try:

@@ -1,5 +1,6 @@
 """The rig file: the one file in which a laboratory describes its source, loggers, calibration and test settings."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, Self
 
@@ -12,16 +13,17 @@ from cable.settings import SettingsFile
 from cable.words import msg
 from rig.calibration import Calibration
 from rig.control.settings import TestSettings
-from rig.drivers.logger_settings import LoggerTable, with_profiles
+from rig.drivers.logger_settings import LoggerSettings, LoggerTable, with_profiles
 from rig.drivers.modbus_settings import ModbusDevice
 from rig.drivers.source_settings import SourceSettings
 
 FASTEST = 10_000.0
 LONGEST_WATCHDOG_S = 120.0
-_ON_THIS_MACHINE = ("127.", "localhost:", "/dev/pts/", "/dev/ttys")  # the last two are pseudo-terminals
+_ON_THIS_MACHINE = re.compile(r"(TCPIP\d*::)?(127\.|localhost:)|/dev/pts/|/dev/ttys")  # or a pseudo-terminal
 
 
 class RigFile(SettingsFile):
+    format_version: int = Field(default=2, ge=1)  # 2 added keys and changed none, so 1 needs no migration
     name: str = ""
     simulated: bool = False
     time_scale: float = Field(1.0, ge=0.01, le=FASTEST)
@@ -56,37 +58,58 @@ class RigFile(SettingsFile):
         return self
 
     @model_validator(mode="after")
+    def _meters_agree(self) -> Self:
+        signals = [name for logger in self.logger for name in logger.signals]
+        for key, meter in self.source.meters.items():
+            if meter.signal is not None and signals.count(meter.signal) != 1:
+                problem = msg("exactly one logger must have this signal")
+                remedy = msg("Name it in that logger's signals table")
+                raise InputError(problem, remedy, place=f"source.{key}.signal")
+        source = self.source
+        for first, second in (("meter", "check_meter"), ("left_controller", "right_controller")):
+            if (one := getattr(source, first)) and (other := getattr(source, second)) and one.origin == other.origin:
+                problem = msg("is the same instrument as {first}", first=first)
+                raise InputError(problem, msg("Check its address"), place=f"source.{second}")
+        return self
+
+    @model_validator(mode="after")
     def _lines_agree(self) -> Self:
         """Devices on one Modbus line share its settings, and a scanner takes one scan list."""
-        first: dict[str, object] = {self.source.address: self.source}
-        for number, logger in enumerate(self.logger, 1):
-            other = first.setdefault(logger.address, logger)
-            if other is logger:
+        first: dict[str, object] = {}
+        for place, device in self.devices.items():
+            other = first.setdefault(device.address, device)
+            if other is device:
                 continue
-            if not (isinstance(logger, ModbusDevice) and isinstance(other, ModbusDevice)):
-                problem = msg("{address} is given twice", address=logger.address)
+            if not (isinstance(device, ModbusDevice) and isinstance(other, ModbusDevice)):
+                problem = msg("{address} is given twice", address=device.address)
                 remedy = msg("List all its channels in one table")
-                raise InputError(problem, remedy, place=f"logger[{number}]")
+                raise InputError(problem, remedy, place=place)
             for key in ("link", "baud", "parity", "stop_bits"):
-                if getattr(logger, key) != getattr(other, key):
-                    problem = msg("differs from another device's on {address}", address=logger.address)
-                    raise InputError(problem, msg("Make them equal"), place=f"logger[{number}].{key}")
+                if getattr(device, key) != getattr(other, key):
+                    problem = msg("differs from another device's on {address}", address=device.address)
+                    raise InputError(problem, msg("Make them equal"), place=f"{place}.{key}")
         return self
 
     @model_validator(mode="after")
     def _simulated_or_real(self) -> Self:
         """A virtual rig's file is a tempting start for a real one, which must not inherit its fast clock."""
-        if self.simulated and not self.source.address.startswith(_ON_THIS_MACHINE):
-            problem = msg("the source at {address} is no virtual one", address=self.source.address)
+        driven = [device.address for device in (self.main_device, *self.source.accessories.values())]
+        if self.simulated and (real := [address for address in driven if not _ON_THIS_MACHINE.match(address)]):
+            problem = msg("the device at {address} is no virtual one", address=real[0])
             remedy = msg("For a real rig remove simulated, time_scale, clock_port and the simulated calibration")
             raise InputError(problem, remedy, place="simulated")
         if (self.time_scale != 1 or self.clock_port) and not self.simulated:
             problem = msg("only a simulated rig runs on scaled time")
             raise InputError(problem, msg("Remove it"), place="clock_port" if self.clock_port else "time_scale")
+        if self.source.operator_port and not self.simulated:
+            problem = msg("only a simulated rig has a simulated operator")
+            raise InputError(problem, msg("Remove it"), place="source.operator_port")
         return self
 
     @model_validator(mode="after")
     def _watchdog_fits(self) -> Self:
+        if not self.source.has_watchdog:
+            return self
         watchdog, least = self.source.watchdog_s, 2 * self.test.scan_interval_s
         if watchdog < least:
             problem = msg(
@@ -101,6 +124,18 @@ class RigFile(SettingsFile):
             problem = msg("more than {most} does not protect the sample", most=most)
             raise InputError(problem, msg("Shorten it here and in the PLC"), place="source.watchdog_s")
         return self
+
+    @property
+    def main_device(self) -> ModbusDevice | LoggerSettings:
+        """What the rig is known by: its source, or its first logger if the source is set by hand."""
+        return self.source if self.source.is_linked else self.logger[0]
+
+    @property
+    def devices(self) -> dict[str, ModbusDevice | LoggerSettings]:
+        """All that is connected to, by its place in the file."""
+        loggers = {f"logger[{number}]": logger for number, logger in enumerate(self.logger, 1)}
+        own: dict[str, ModbusDevice | LoggerSettings] = {"source": self.source} if self.source.is_linked else {}
+        return own | loggers | {f"source.{key}": device for key, device in self.source.accessories.items()}
 
     @property
     def sensors(self) -> tuple[str, ...]:

@@ -23,11 +23,11 @@ from procedures.run.loop import Surroundings
 from procedures.run.record import open_record, read_header
 from procedures.run.scans import held_current, read_scans
 from rig.control.settings import TestSettings
-from rig.drivers.modbus_settings import LinkKind
-from rig.drivers.source_settings import SourceKind
+from rig.drivers.source_settings import SourceKind, SourceLink
 from rig.instruments import Clock
 from rig.rig_file import FASTEST
 from rig.virtual.bench import VirtualRig
+from rig.virtual.equipment import Equipment
 from rig.virtual.faults import FAULT_NAMES as FAULT_NAMES
 from rig.virtual.faults import Fault
 from rig.virtual.plant import Plant
@@ -54,11 +54,12 @@ class Simulation(Settings):
     seed: int = Field(default=0, ge=0, lt=2**32)
     speed: float | None = Field(default=None, ge=0.01, le=FASTEST)  # rig time over wall time; without it, flat out
     source: SourceKind = "setpoint"
-    link: LinkKind = "tcp"
+    link: SourceLink = "tcp"
     loggers: tuple[str, ...] = ("34970A",)
     faults: tuple[str, ...] = ()  # each KIND[:TARGET][=SIZE][@START_S[+DURATION_S]]
     calibrated: bool = True
     voltage_taps: bool = False
+    equipment: Equipment = Equipment()
 
     @field_validator("faults")
     @classmethod
@@ -80,6 +81,7 @@ class Simulation(Settings):
             plant=plant,
             calibrated=self.calibrated,
             voltage_taps=self.voltage_taps,
+            equipment=self.equipment,
         )
 
     def surroundings(self, rig: VirtualRig, folder: Path, start: datetime | None = None) -> Surroundings:

@@ -52,7 +52,14 @@ class Interrupted:
 def plan_for(sample: Sample, rig_file: RigFile) -> Plan:
     """Plan the test of a sample on a rig, or refuse it."""
     source = rig_file.source
-    hardware = Hardware(source.max_current_a, source.heater_power_w, source.fall_rate, rig_file.sensors)
+    hardware = Hardware(
+        source.max_current_a,
+        source.nominal_heater_power_w,
+        source.fall_rate,
+        rig_file.sensors,
+        source.is_manual,
+        source.heaters,
+    )
     return plan_test(sample.cable, rig_file.test, hardware)
 
 

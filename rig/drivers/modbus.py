@@ -1,11 +1,13 @@
-"""Modbus requests over TCP, a serial line or a gateway, with no hidden retry and no stale reply."""
+"""Modbus requests over TCP, a serial line or a gateway, with no repeated write and no stale reply."""
 
 import logging
+import select
 import socket
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import cycle
+from typing import TypeAlias
 
 from pymodbus import FramerType, ModbusException
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
@@ -17,12 +19,16 @@ from cable.words import Text, msg
 from rig.drivers.modbus_settings import ModbusDevice
 from rig.instruments import Clock, LinkError
 
+Tables: TypeAlias = dict[int, dict[int, int]]
+"""What was read, as {function: {address: word or bit}}."""
+
 # Each failure is raised as a LinkError; pymodbus would also print it, with a dump of frames.
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 _NO_CONNECTION = msg("cannot be reached; check its power, cable and address")
 _NO_ANSWER = msg("did not answer; check its cable, unit number and line settings")
 _WRONG_ANSWER = msg("sent a reply that does not fit the request")
+_PASSING = (6, 10, 11)  # busy, or a gateway that got no answer
 _REFUSALS = {
     1: msg("it lacks that function"),
     2: msg("it has no such address; 40001 is address 0"),
@@ -30,6 +36,25 @@ _REFUSALS = {
     6: msg("it is busy"),
     11: msg("no device has that unit number"),
 }
+
+
+class Refused(LinkError):
+    """The device answered, but not with what was asked for. The link works, so a fresh one is no remedy."""
+
+
+def hung_up(line: object) -> bool:
+    """Whether a socket that owes no reply has something to read, which is mostly the news that it is closed."""
+    return isinstance(line, socket.socket) and bool(select.select([line], [], [], 0)[0])
+
+
+def read_with_retry(read: Callable[[], Tables], was_open: bool) -> tuple[Tables, bool]:
+    """A link that has lain idle may be dead with no sign of it, so it gets a second try. Says if it needed that."""
+    try:
+        return read(), False
+    except LinkError as error:
+        if isinstance(error, Refused) or not was_open:
+            raise
+    return read(), True
 
 
 class Wire:
@@ -49,10 +74,14 @@ class Wire:
             framer = FramerType.SOCKET if settings.link == "tcp" else FramerType.RTU
             self.client = ModbusTcpClient(settings.host or "", port=settings.port, framer=framer, retries=0)
         self.in_step: set[int] = set()  # the units that are known to owe no reply
+        self.reopened = 0  # how often the link was found dead, and a fresh one was needed
 
     def open(self, timeout: float) -> None:
         client = self.client
         client.comm_params.timeout_connect = client.transaction.comm_params.timeout_connect = timeout
+        if hung_up(client.socket):
+            self.close()
+            self.reopened += 1
         if client.connected:
             return
         if not client.connect():
@@ -66,39 +95,74 @@ class Wire:
 
 
 class ModbusLink:
-    """One device, and the blocks of registers, by function, that are read from it."""
+    """One device, and the blocks of registers or bits, by function, that are read from it.
+
+    `values` are the registers of each value, by function. They are needed only where a block mixes 16 and 32 bits.
+    """
 
     def __init__(
-        self, settings: ModbusDevice, reads: Mapping[int, Sequence[range]], clock: Clock, wire: Wire | None = None
+        self,
+        settings: ModbusDevice,
+        reads: Mapping[int, Sequence[range]],
+        clock: Clock,
+        wire: Wire | None = None,
+        values: Mapping[int, Iterable[range]] | None = None,
+        write_function: int = 16,
     ) -> None:
         self._settings, self._reads, self._clock = settings, reads, clock
         self._wire = wire or Wire(settings)
-        self._probes = cycle(_probes(reads))
+        self._singly = write_function == 6
+        self._probes = cycle(_probes(reads, values or {}))
 
-    def read(self) -> dict[int, dict[int, int]]:
-        """Every block, as {function: {address: word}}."""
-        found: dict[int, dict[int, int]] = {function: {} for function in self._reads}
+    @property
+    def reopened(self) -> int:
+        return self._wire.reopened
+
+    def read(self) -> Tables:
+        found, retried = read_with_retry(self._read, self._wire.client.connected)
+        self._wire.reopened += retried
+        return found
+
+    def _read(self) -> Tables:
+        found: Tables = {function: {} for function in self._reads}
         with self._exchange() as client:
+            requests = (
+                *(client.read_coils, client.read_discrete_inputs),
+                *(client.read_holding_registers, client.read_input_registers),
+            )
             for function, blocks in self._reads.items():
-                request = client.read_holding_registers if function == 3 else client.read_input_registers
                 for block in blocks:
-                    reply = request(block.start, count=len(block), device_id=self._settings.unit)
-                    self._verify(reply, function, block.start, len(reply.registers) == len(block))
-                    found[function].update(zip(block, reply.registers, strict=True))
+                    reply = requests[function - 1](block.start, count=len(block), device_id=self._settings.unit)
+                    # Bits come in whole bytes.
+                    got, due = (
+                        (reply.bits, len(block) + -len(block) % 8) if function < 3 else (reply.registers, len(block))
+                    )
+                    self._verify(reply, function, block.start, len(got) == due)
+                    found[function].update(zip(block, map(int, got), strict=False))
         return found
 
     def write(self, address: int, words: Sequence[int], *, urgent: bool = False) -> None:
-        """Write in one request, so that no float is half new. An urgent write goes out even on a doubtful line."""
+        """Function 16 writes in one request, so no float is half new. An urgent write goes out on a doubtful line."""
         with self._exchange(urgent) as client:
-            reply = client.write_registers(address, list(words), device_id=self._settings.unit)
-            self._verify(reply, 16, address, (reply.address, reply.count) == (address, len(words)))
+            if not self._singly:
+                reply = client.write_registers(address, list(words), device_id=self._settings.unit)
+                self._verify(reply, 16, address, (reply.address, reply.count) == (address, len(words)))
+                return
+            for place, word in enumerate(words, address):
+                reply = client.write_register(place, word, device_id=self._settings.unit)
+                self._verify(reply, 6, place, (reply.address, reply.registers) == (place, [word]))
+
+    def write_coil(self, address: int, level: bool, *, urgent: bool = False) -> None:
+        with self._exchange(urgent) as client:
+            reply = client.write_coil(address, level, device_id=self._settings.unit)
+            self._verify(reply, 5, address, (reply.address, reply.bits[:1]) == (address, [level]))
 
     def close(self) -> None:
         self._wire.close()
 
-    def failure(self, what: Text) -> LinkError:
+    def failure(self, what: Text, kind: type[LinkError] = LinkError) -> LinkError:
         device = f"{self._settings.address} #{self._settings.unit}"
-        return LinkError(msg("The Modbus device at {device} {trouble}.", device=device, trouble=what))
+        return kind(msg("The Modbus device at {device} {trouble}.", device=device, trouble=what))
 
     @contextmanager
     def _exchange(self, urgent: bool = False) -> Iterator[ModbusSerialClient | ModbusTcpClient]:
@@ -146,18 +210,22 @@ class ModbusLink:
                     address=address,
                     code=code,
                     why=why,
-                )
+                ),
+                LinkError if code in _PASSING else Refused,
             )
         if reply.function_code != function or not fits:
-            raise self.failure(_WRONG_ANSWER)
+            raise self.failure(_WRONG_ANSWER, Refused)
 
 
-def _probes(reads: Mapping[int, Sequence[range]]) -> list[tuple[int, int, int]]:
-    """Reads whose replies look like no ordinary one, nor like each other."""
-    function, block = max(((f, block) for f, blocks in reads.items() for block in blocks), key=lambda r: len(r[1]))
+def _probes(reads: Mapping[int, Sequence[range]], values: Mapping[int, Iterable[range]]) -> list[tuple[int, int, int]]:
+    """Reads whose replies look like no ordinary one, nor like each other. A device may refuse half of a float."""
+    registers = ((function, block) for function, blocks in reads.items() if function >= 3 for block in blocks)
+    function, block = max(registers, key=lambda read: len(read[1]))
     usual = {len(other) for other in reads[function]}
-    counts = [count for count in range(1, len(block)) if count not in usual] or [len(block) + 1]
-    return [(function, block.start, count) for count in counts]
+    ends = {value.stop for value in values[function]} if function in values else set(block[::2])
+    counts = [end - block.start for end in block[1:] if end in ends and end - block.start not in usual]
+    # With nothing shorter to ask for, it asks for too much. A refusal of that shows the end of the late replies too.
+    return [(function, block.start, count) for count in counts or [len(block) + 2]]
 
 
 def _is_frame(frame: bytes, start: bytes) -> bool:

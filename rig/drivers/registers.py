@@ -21,6 +21,11 @@ def width(kind: DataType) -> int:
     return 1 if kind.endswith("16") else 2
 
 
+def limits(kind: DataType) -> tuple[float, float]:
+    size = 2 ** (16 * width(kind))
+    return (-3e38, 3e38) if kind == "float32" else (0, size - 1) if kind[0] == "u" else (-size // 2, size // 2 - 1)
+
+
 def decode(words: Sequence[int], kind: DataType, order: WordOrder, swap_bytes: bool = False) -> float:
     ordered = words if order == "high-first" else words[::-1]
     data = struct.pack(f"{'<' if swap_bytes else '>'}{len(words)}H", *ordered)

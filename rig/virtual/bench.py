@@ -13,18 +13,22 @@ from cable.errors import InputError
 from cable.places import SENSORS
 from cable.settings import parse_settings
 from cable.units import Ampere, Celsius, Second
-from rig.clock import LOOPBACK, SteppedClock, clock_for
+from cable.words import msg
+from rig.clock import SteppedClock, clock_for
 from rig.control.settings import TestSettings
-from rig.drivers.modbus_settings import LinkKind
-from rig.drivers.source_settings import SourceKind, SourceSettings
+from rig.drivers.source_settings import SourceKind, SourceLink, SourceSettings
 from rig.instruments import Clock
 from rig.lock import lock_path
 from rig.rig_file import FASTEST, RigFile
-from rig.virtual.faults import Fault, FaultKind, clamp_resistances
+from rig.virtual.equipment import Equipment
+from rig.virtual.faults import Fault, clamp_resistances
+from rig.virtual.operator_twin import Operator
 from rig.virtual.plant import Plant, Truth
 from rig.virtual.plc_twin import PlcTwin
 from rig.virtual.sensors import Sensors
-from rig.virtual.stations import LOGGER_KINDS, LoggerStation, serve_modbus, source_table
+from rig.virtual.source_station import SourceStation
+from rig.virtual.source_twin import SourceTwin
+from rig.virtual.stations import LOGGER_KINDS, LoggerStation
 from rig.virtual.switchboard import Switchboard
 from rig.virtual.timekeeper import TICK, Timekeeper
 
@@ -40,6 +44,8 @@ class VirtualRig:
 
     With no `speed` the clock is stepped: its `sleep` moves the plant, and nothing else does. With one, the plant
     follows the wall clock at that scale, and `rig_file` serves any program on this machine.
+
+    With `like`, the source and all beside it are those of that table, in place of `source`, `link` and `equipment`.
     """
 
     def __init__(
@@ -48,7 +54,7 @@ class VirtualRig:
         *,
         seed: int = 0,
         source: SourceKind = "setpoint",
-        link: LinkKind = "tcp",
+        link: SourceLink = "tcp",
         loggers: Sequence[str] = ("34970A",),
         test: TestSettings | None = None,
         faults: Iterable[Fault] = (),
@@ -57,11 +63,16 @@ class VirtualRig:
         speed: float | None = None,
         calibrated: bool = False,
         voltage_taps: bool = False,
+        equipment: Equipment | None = None,
+        like: SourceSettings | None = None,
     ) -> None:
         if speed is not None and not 0.01 <= speed <= FASTEST:
-            raise InputError(f"the speed {speed:g} is out of range", f"Give one from 0.01 to {FASTEST:g}")
+            raise InputError(
+                msg("the speed {speed:g} is out of range", speed=speed),
+                msg("Give one from 0.01 to {fastest:g}", fastest=FASTEST),
+            )
         if not 1 <= len(loggers) <= 8:
-            raise InputError(f"{len(loggers)} loggers were asked for", "Give from one to eight")
+            raise InputError(msg("{count} loggers were asked for", count=len(loggers)), msg("Give from one to eight"))
         self.plant = plant or Plant(cable, truth, seed)
         self.time: Second = 0.0
         self.hottest: Celsius = self.plant.hottest
@@ -70,8 +81,16 @@ class VirtualRig:
         self._seed, self._speed, self._link, self._kinds, self._calibrated = seed, speed, link, loggers, calibrated
         self._test = test or TestSettings()
         taps = self.plant.length if voltage_taps else None
-        self._source = source_table(source, self.plant.truth.heater_power, taps)
-        self.plc = PlcTwin(parse_settings(SourceSettings, self._source | {"host": LOOPBACK}), self.plant, seed)
+        if like is None:
+            table = (equipment or Equipment()).table(source, link, self.plant.truth.heater_power, taps)
+            like = parse_settings(SourceSettings, table)
+        else:
+            self._link = "rtu-over-tcp" if like.link == "rtu" else like.link
+            self.plant.truth = replace(
+                self.plant.truth, heater_power=like.heater_power_w or self.plant.truth.heater_power
+            )
+        self._source = like
+        self.plc: SourceTwin = (Operator if like.is_manual else PlcTwin)(like, self.plant, seed)
         self._scheduled = [self._checked(fault) for fault in faults]
         self._active: list[Fault] = []
         self._next_fault: Second = 0.0
@@ -81,13 +100,15 @@ class VirtualRig:
         self._board = Switchboard()
         try:
             utc, timing = self._keep_time(self._speed) if self._speed else (self.clock.utc, {})
-            self._source_port, link = serve_modbus(self._board, self.plc, self._link)
+            self.station = SourceStation(self._board, self._source, self.plc, self._link)
             count = len(self._kinds)
             self._stations = [
-                LoggerStation(self._board, kind, SENSORS[n::count], self.sensors, utc)
+                LoggerStation(
+                    self._board, kind, SENSORS[n::count], self.sensors, utc, None if n else self.station.signals
+                )
                 for n, kind in enumerate(self._kinds)
             ]
-            self.rig_file = self._describe(link, timing)
+            self.rig_file = self._describe(timing)
             if self._speed:
                 self.clock = clock_for(self.rig_file)
             self._apply_faults()
@@ -99,13 +120,20 @@ class VirtualRig:
 
     def __exit__(self, *_: object) -> None:
         with suppress(OSError):  # each virtual rig has a new address, so their lock files would pile up
-            lock_path(self.rig_file.source).unlink()
+            lock_path(self.rig_file.main_device).unlink()
         self._board.close()
 
     @property
     def serving(self) -> bool:
         """False once the servers have failed. Leaving the `with` block then raises the cause."""
         return self._board.failure is None
+
+    @property
+    def operator(self) -> Operator:
+        """Whoever sets a manual source."""
+        if not isinstance(self.plc, Operator):
+            raise AttributeError("only a manual source has an operator")
+        return self.plc
 
     @property
     def current(self) -> Ampere:
@@ -124,7 +152,9 @@ class VirtualRig:
 
     def _checked(self, fault: Fault) -> Fault:
         if fault.kind.startswith("logger") and int(fault.target or 1) > len(self._kinds):
-            raise InputError(f"the rig has no logger {fault.target}", "Give a lower number", place=fault.kind)
+            raise InputError(
+                msg("the rig has no logger {target}", target=fault.target), msg("Give a lower number"), place=fault.kind
+            )
         return fault
 
     def _keep_time(self, speed: float) -> tuple[Callable[[], datetime], dict[str, Any]]:
@@ -139,6 +169,7 @@ class VirtualRig:
             step = max(step, _INSTANT)
             self.plc.step(step)
             self.time += step
+            self._board.pass_time(self.time)
             self.hottest = max(self.hottest, self.plant.hottest)
             if self.time >= self._next_fault - _INSTANT:
                 self._apply_faults()
@@ -154,8 +185,7 @@ class VirtualRig:
         self.plc.suffer(self._active)
         self.sensors.suffer(self._active)
         self.plant.clamp_resistance = clamp_resistances(self.plant.truth.clamp_resistance, self._active)
-        self._source_port.silent = any(fault.kind is FaultKind.SOURCE_LINK_LOST for fault in self._active)
-        self._source_port.late_replies += sum(fault.kind is FaultKind.SOURCE_LATE_REPLY for fault in begun)
+        self.station.suffer(self._active, begun)
         for number, station in enumerate(self._stations, 1):
             station.suffer(
                 *([f for f in faults if (f.target or "1") == str(number)] for faults in (self._active, begun))
@@ -163,20 +193,20 @@ class VirtualRig:
 
     def _settle(self) -> None:
         """A request that its sender gave up must meet the fault that it was sent into, not the rig of a later time."""
-        if self._source_port.impaired or any(station.mute for station in self._stations):
+        if self.station.mute or any(station.mute for station in self._stations):
             self._board.settle()
 
     def _mute(self) -> list[str]:
         """The addresses at which the next request goes unanswered."""
         cut = [table.address for table, s in zip(self.rig_file.logger, self._stations, strict=True) if s.mute]
-        return [*cut, self.rig_file.source.address] if self._source_port.impaired else cut
+        return cut + self.station.mute
 
-    def _describe(self, link: dict[str, Any], timing: dict[str, Any]) -> RigFile:
+    def _describe(self, timing: dict[str, Any]) -> RigFile:
         data = timing | {
             "name": "Virtual rig",
             "simulated": True,
             "test": self._test,
-            "source": self._source | link,
+            "source": self.station.table,
             "logger": [station.table for station in self._stations],
         }
         if self._calibrated:
@@ -184,8 +214,8 @@ class VirtualRig:
             due = datetime.now(UTC).date() + timedelta(days=365)
             certificate = {"certificate": "simulated", "due": due, "u95_k": 0.02}
             data["calibration"] = {
-                name: certificate | {"offset_k": round(error(-offset, 0.01), 3)}
-                for name, offset in self.sensors.offsets.items()
+                name: certificate | self.sensors.correction(name, error(0, 0.01))
+                for name in self.sensors.offsets
                 if any(name in station.certifiable for station in self._stations)
             }
         return parse_settings(RigFile, data)

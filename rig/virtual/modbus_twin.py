@@ -5,7 +5,7 @@ pymodbus's server runs an event loop of its own and cannot hold a reply back; th
 
 import struct
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from pymodbus.framer import FramerRTU
 
@@ -20,6 +20,11 @@ class Registers(Protocol):
     def read(self, function: int, addresses: range) -> Sequence[int]: ...
 
     def write(self, words: Mapping[int, int]) -> None: ...
+
+
+@runtime_checkable
+class Coils(Protocol):
+    def write_coil(self, address: int, level: bool) -> None: ...
 
 
 def look_up(table: Mapping[int, int], addresses: range) -> list[int]:
@@ -57,12 +62,18 @@ class ModbusTwin:
             return bytes([body[0] | 0x80, refusal.args[0]])
 
     def _execute(self, function: int, data: bytes) -> bytes:
-        if function not in (3, 4, 6, 16):
+        if function not in (1, 2, 3, 4, 5, 6, 16):
             raise Refusal(ILLEGAL_FUNCTION)
         address, count = int.from_bytes(data[:2]), int.from_bytes(data[2:4])
         if function in (3, 4) and len(data) == 4 and 1 <= count <= 125:
             return struct.pack(f">B{count}H", 2 * count, *self._device.read(function, range(address, address + count)))
-        if function == 6 and len(data) == 4:
+        if function in (1, 2) and isinstance(self._device, Coils) and len(data) == 4 and 1 <= count <= 2000:
+            levels = self._device.read(function, range(address, address + count))
+            packed = sum(level << n for n, level in enumerate(levels)).to_bytes((count + 7) // 8, "little")
+            return bytes([len(packed)]) + packed
+        if function == 5 and len(data) == 4 and count in (0, 0xFF00) and isinstance(self._device, Coils):
+            self._device.write_coil(address, bool(count))
+        elif function == 6 and len(data) == 4:
             self._device.write({address: count})
         elif function == 16 and 1 <= count <= 123 and len(data) == 5 + 2 * count and data[4] == 2 * count:
             self._device.write(dict(enumerate(struct.unpack(f">{count}H", data[5:]), address)))

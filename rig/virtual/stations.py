@@ -11,7 +11,7 @@ from rig.clock import LOOPBACK
 from rig.drivers.logger_settings import RecorderSettings
 from rig.drivers.modbus_settings import LinkKind
 from rig.drivers.sensor_kinds import SENSOR_KINDS
-from rig.drivers.source_settings import SourceKind
+from rig.virtual.equipment import source_table as source_table
 from rig.virtual.faults import Fault, FaultKind
 from rig.virtual.fluke_twin import FlukeTwin
 from rig.virtual.hioki_twin import HiokiTwin
@@ -29,32 +29,6 @@ LOGGER_KINDS = (*IDENTITIES, "2700", "2701", "2750", "DAQ6510", "2638A", "1586A"
 
 _WITHOUT_LAN = ("34970A", "2700", "2750")  # a socket to one is a serial server, with a serial line's ways
 _RECORDER_MAP = {"function": 4, "first_address": 0, "type": "float32", "word_order": "low-first", "markers": [-9999]}
-
-
-def source_table(kind: SourceKind, heater_power: float, taps: float | None) -> dict[str, Any]:
-    """The `[source]` table, all but its link. The map is the one that docs/plc.md proposes."""
-    drive = {"setpoint_a": {"address": 2, "type": "float32"}}
-    table: dict[str, Any] = {"name": "Simulated PLC", "kind": kind, "heater_power_w": heater_power}
-    if kind == "raise-lower":
-        drive = {"pulse_ms": {"address": 2, "type": "uint32"}}
-        table["motor_a_per_s"] = 40.0
-    table["registers"] = drive | {
-        "control": {"address": 0},
-        "heartbeat": {"address": 1},
-        "left_heater_percent": {"address": 4, "scale": 0.01},
-        "right_heater_percent": {"address": 5, "scale": 0.01},
-        "status": {"address": 10},
-        "heartbeat_echo": {"address": 11},
-        "current_a": {"address": 12, "type": "float32"},
-        "test_value": {"address": 14, "type": "float32"},
-    }
-    if taps:
-        table["voltage_taps_m"] = taps
-        table["registers"] |= {
-            "voltage_v": {"address": 16, "type": "float32"},
-            "phase_deg": {"address": 18, "type": "float32"},
-        }
-    return table
 
 
 def serve_modbus(board: Switchboard, device: Registers, link: LinkKind) -> tuple[Port, dict[str, Any]]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from cable.errors import InputError
+from cable.words import msg
 from rig.clock import LOOPBACK
 
 _LONGEST_REQUEST = 65536
@@ -35,6 +36,7 @@ class Port:
     device: str = ""
     silent: bool = False
     late_replies: int = 0  # this many more are held back until the next request
+    idle_limit: float | None = None  # a connection that is unused for this many seconds of rig time is closed
     connections: int = 0
     held: dict[int, bytes] = field(default_factory=dict)
 
@@ -68,6 +70,8 @@ class Switchboard:
         self._thread = threading.Thread(target=self._run, name="virtual rig", daemon=True)
         self._idle, self._stopping, self._accepted = threading.Event(), False, 0
         self._terminals: list[int] = []
+        self._time = 0.0
+        self._last_used: dict[socket.socket, tuple[Port, float]] = {}
 
     def listen(self, twin: Twin, *, serial: bool = False) -> Port:
         listener = socket.create_server((LOOPBACK, 0))
@@ -78,7 +82,7 @@ class Switchboard:
 
     def terminal(self, twin: Twin) -> Port:
         if sys.platform == "win32":
-            raise InputError("Windows has no pseudo-terminal for a virtual serial port", "Use rtu-over-tcp")
+            raise InputError(msg("Windows has no pseudo-terminal for a virtual serial port"), msg("Use rtu-over-tcp"))
         import tty
 
         # Our copy of the far end stays open, so that the line outlives a driver's closing it.
@@ -98,6 +102,14 @@ class Switchboard:
     def repeat(self, tick: Callable[[], None], interval: float) -> None:
         """Call `tick`, with `lock` held, after each request and at least once in an interval of real seconds."""
         self._tick, self._interval = tick, interval
+
+    def pass_time(self, now: float) -> None:
+        """Give the rig's time, with `lock` held, so that connections which lie idle for too long are closed."""
+        self._time = now
+        for peer, (port, used) in self._last_used.items():
+            if port.idle_limit is not None and now - used > port.idle_limit:
+                with suppress(OSError):
+                    peer.shutdown(socket.SHUT_RDWR)
 
     def start(self) -> None:
         self._thread.start()
@@ -158,9 +170,13 @@ class Switchboard:
         def ready() -> None:
             with suppress(OSError):
                 if data := peer.recv(4096):
+                    with self.lock:
+                        self._last_used[peer] = port, self._time
                     if reply := self._hear(port, pending, data, connection):
                         peer.sendall(reply)
                     return
+            with self.lock:
+                self._last_used.pop(peer, None)
             self._selector.unregister(peer)
             peer.close()
             port.connections -= 1

@@ -24,6 +24,8 @@ def breaks(old, new, path=""):
             yield f"{path}{key} is gone"
         elif isinstance(was, dict):
             yield from breaks(was, new[key] if isinstance(new[key], dict) else {}, f"{path}{key} > ")
+        elif key == "format_version" and str(was).isdigit() and str(new[key]).isdigit() and int(new[key]) > int(was):
+            continue  # new files are of the latest format, and each format's fixture shows that old ones open
         elif not (isinstance(new[key], str) and still_fits(was, new[key])):
             yield f"{path}{key} was {was} and is {new[key]}"
     if path.endswith("parameters > "):

@@ -66,7 +66,7 @@ def test_one_logger_may_be_a_plain_table(examples):
 @pytest.mark.parametrize(
     ("example", "right", "wrong", "complaint"),
     [
-        ("scanner", "format_version = 1", "format_version = 2\nnew_key = 1", "format_version.*newer"),
+        ("scanner", "format_version = 1", "format_version = 3\nnew_key = 1", "format_version.*newer"),
         ("scanner", "format_version = 1", "time_scale = 20", "only a simulated rig"),
         ("scanner", "format_version = 1", "clock_port = 5000", "only a simulated rig"),
         ("scanner", "ramp_a_per_s", "ramp_a_per_sec", r"source.ramp_a_per_sec.*Did you mean 'ramp_a_per_s'"),

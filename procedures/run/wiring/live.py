@@ -159,7 +159,7 @@ class LiveCheck:
         if not any(place_of(sensor) is end for sensor in before):
             return "warning", msg("Not tried: that end has no sensor")
         other = Place.RIGHT if end is Place.LEFT else Place.LEFT
-        share = min(_HEATER_POWER / self._rig_file.source.heater_power_w, 0.5)
+        share = min(_HEATER_POWER / self._rig_file.source.nominal_heater_power_w, 0.5)
         for _ in self._hold(
             Command(True, 0.0, share * (end is Place.LEFT), share * (end is Place.RIGHT)), _HEATER_TIME
         ):

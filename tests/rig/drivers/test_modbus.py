@@ -40,7 +40,7 @@ def line(link, clock):
 @pytest.mark.parametrize("late", [1, 2, 5])
 def test_a_late_reply_is_never_taken_for_the_next(line, clock, late):
     driver, device, port, board = line
-    port.late_replies, clock.silence_expected = late, True
+    port.late_replies, clock.silence_expected = late + 1, True  # the first read is tried twice
     for _ in range(late):
         device.value += 1
         with pytest.raises(LinkError):

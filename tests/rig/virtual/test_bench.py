@@ -55,7 +55,8 @@ def test_each_logger_reads_the_plant_and_rides_through_its_faults(bench, loggers
     assert max(map(abs, rig.errors().values())) < 0.25
 
     for fault in ("logger-late-reply", "logger-link-lost@0+50"):
-        rig.inject(fault)
+        for _ in range(2 if loggers[0].endswith("modbus") else 1):  # a Modbus read is tried twice
+            rig.inject(fault)
         with pytest.raises(LinkError):
             rig.logger.scan()
         rig.drive(100)  # 1.3 K warmer, so the old reply would show
@@ -81,6 +82,7 @@ def test_each_link_rides_through_a_late_reply_and_a_brief_loss(bench, link):
     for fault, current in (("source-late-reply", 1000), ("source-link-lost@0+15", 2000)):
         rig.drive(20)
         rig.inject(fault)
+        rig.inject(fault)  # a read is tried twice
         with pytest.raises(LinkError):
             rig.source.read()
         rig.sleep(20)
