@@ -20,7 +20,7 @@ from procedures.report.blocks import (
 )
 from procedures.report.details import ReportDetails
 from procedures.report.terms import NOT_STATED, REFINED, STANDARD
-from procedures.results.run_facts import Certificate
+from procedures.results.run_facts import Certificate, SensorKind
 from procedures.results.schema import Results
 
 _ROLES = {
@@ -67,6 +67,8 @@ def instruments_chapter(results: Results, details: ReportDetails, issued: date) 
         blocks.append(Table([*names, *_CALIBRATION], stated, title, "" if tested else undated))
     if not blocks:
         blocks.append(Paragraphs([msg("No instruments are recorded or stated.")]))
+    if run and run.sensor_kinds:
+        blocks.append(_kinds(run.sensor_kinds))
     if run and run.certificates:
         blocks.append(_certificates(run.certificates))
     elif not any(each.certificate or each.due for each in details.instruments):
@@ -93,6 +95,32 @@ def _certificates(certificates: Sequence[Certificate]) -> Table:
     ]
     columns = [Column(msg("Sensors"), 3.1), Column("U95 (K)", 0.9, numeric=True), *_CALIBRATION]
     return Table(columns, rows, msg("Calibration of the sensors"))
+
+
+def _kinds(kinds: Sequence[SensorKind]) -> Table:
+    alike: dict[SensorKind, list[str]] = {}
+    for each in kinds:
+        alike.setdefault(each.model_copy(update={"sensor": ""}), []).append(each.sensor)
+    rows: list[list[Cell]] = []
+    for each, sensors in alike.items():
+        errors = (_UNSTATED if e is None else Number(e, 2) for e in (each.offset_k, each.span_pct, each.drift_k))
+        rows.append([", ".join(sensors), _kind_name(each.kind), *errors])
+    columns = [
+        Column(msg("Sensors"), 3.1),
+        Column(msg("Kind", context="of a sensor"), 1.7),
+        Column(msg("Offset (K)", context="of a sensor"), 0.9, numeric=True),
+        Column(msg("Span (%)"), 0.9, numeric=True),
+        Column(msg("Drift (K)"), 0.9, numeric=True),
+    ]
+    note = msg("The uncertainties are at 95 %. A certificate replaces the offset and the span, but not the drift.")
+    return Table(columns, rows, msg("Kinds of sensor"), note)
+
+
+def _kind_name(kind: str) -> Words:
+    family, _, detail = kind.partition("-")
+    if family == "thermocouple":
+        return msg("Thermocouple, type {type}", type=detail.upper())
+    return msg("Pt100, {count} wires", count=detail[:1])
 
 
 def sensors_chapter(results: Results) -> Chapter:

@@ -25,6 +25,16 @@ class Certificate(Fact):
     u95_k: float | None = None
 
 
+class SensorKind(Fact):
+    """A sensor that is no four-wire Pt100, or whose rig file states its errors. They are expanded, at 95 %."""
+
+    sensor: str
+    kind: str
+    offset_k: float | None = None  # with no certificate, these two replace the budget's
+    span_pct: float | None = None
+    drift_k: float = 0.0  # during the test: neither a certificate nor the zeroing at rest removes it
+
+
 class Event(Fact):
     time_s: float
     utc: datetime
@@ -47,6 +57,7 @@ class RunFacts(Fact):
     room_tolerance_k: float | None = None
     instruments: tuple[Instrument, ...] = ()
     certificates: tuple[Certificate, ...] = ()
+    sensor_kinds: tuple[SensorKind, ...] = ()
     events: tuple[Event, ...] = ()
     interruptions: tuple[Interruption, ...] = ()
     dropped_sensors: tuple[str, ...] = ()  # those that the controller stopped trusting

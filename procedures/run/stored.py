@@ -2,7 +2,7 @@
 
 import hashlib
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import datetime
 from pathlib import Path
 
@@ -16,13 +16,15 @@ from cable.units import Array
 from cable.words import Text, msg
 from inversion.log import Log
 from procedures.logs.export import write_log
-from procedures.results.run_facts import Certificate, Event, Instrument, Interruption, RunFacts
+from procedures.results.run_facts import Certificate, Event, Instrument, Interruption, RunFacts, SensorKind
 from procedures.run.folder import RECORD_NAME
 from procedures.run.record import Header, open_record, read_header
 from procedures.run.scans import Scans, calibrated, calibrations, held_current, read_scans, without_dropped
 from rig.control.interlocks import LEAST_CURRENT
 from rig.control.notices import Alarm, Phase
 from rig.control.settings import TestSettings
+from rig.drivers.logger_settings import Terminals
+from rig.drivers.sensor_kinds import Sensor
 
 _AFTERMATH = 1800.0  # s after a resume in which a restart of the hold is put down to the interruption
 _HASHED = ("time_s", "current_a", "voltage_v", "phase_deg")
@@ -172,6 +174,7 @@ def _facts(database: sqlite3.Connection, header: Header, settings: TestSettings,
         room_tolerance_k=settings.room_tolerance_k,
         instruments=tuple(instruments[: len(first.instruments)] if header.simulation else dict.fromkeys(instruments)),
         certificates=tuple(dict.fromkeys(certificates)),
+        sensor_kinds=_sensor_kinds(header),
         events=tuple(events),
         interruptions=tuple(
             Interruption(
@@ -184,6 +187,17 @@ def _facts(database: sqlite3.Connection, header: Header, settings: TestSettings,
         dropped_sensors=tuple(dict.fromkeys([*dropped, *_silent(header)])),
         largest_end_difference_k=header.checkpoint["largest_end_difference_k"],
     )
+
+
+def _sensor_kinds(header: Header) -> tuple[SensorKind, ...]:
+    kinds = []
+    for table in header.latest.rig["logger"]:
+        wiring = {key: table[key] for key in ("channels", "sensors") if key in table}
+        for name, sensor in parse_settings(Terminals, wiring, RECORD_NAME).wired_sensors().items():
+            if sensor != Sensor():
+                offset, span, drift = astuple(sensor.error)
+                kinds.append(SensorKind(sensor=name, kind=sensor.kind, offset_k=offset, span_pct=span, drift_k=drift))
+    return tuple(kinds)
 
 
 def _silent(header: Header) -> list[str]:
