@@ -5,7 +5,7 @@ They are read as translators write them, so there is no compiled copy to go stal
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
 
@@ -22,6 +22,17 @@ _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 def languages() -> tuple[str, ...]:
     """English, and each language that has a catalogue."""
     return (ENGLISH, *sorted(each.name.removesuffix(".po") for each in FOLDER.iterdir() if each.name.endswith(".po")))
+
+
+def closest(wanted: Iterable[str]) -> str:
+    """The language for the first of some locales, such as `zh_CN.UTF-8` or `zh-Hans-CN`, that has one; else English."""
+    known = {language.lower(): language for language in languages()}
+    for name in wanted:
+        base, *variants = re.split("[-_.@]", name.strip().lower())
+        for code in (*(f"{base}_{variant}" for variant in variants), base):
+            if code in known:
+                return known[code]
+    return ENGLISH
 
 
 @cache

@@ -1,6 +1,6 @@
 """The error for input that a user can put right."""
 
-from cable.words import Language, Text, msg, say
+from cable.words import Language, Text, as_sentence, joined, msg, sentences
 
 
 class InputError(ValueError):
@@ -14,11 +14,15 @@ class InputError(ValueError):
         """The same error naming a file, for a caller that knows where the values came from."""
         return InputError(self.problem, self.remedy, self.file or file, self.place)
 
+    @property
+    def text(self) -> Text:
+        """The whole error as one message."""
+        said = sentences(*(as_sentence(part) for part in (self.problem, self.remedy) if part))
+        where = joined([self.file, self.place], msg(", ", context="between clauses"))
+        return msg("{place}: {problem}", place=where, problem=said) if where.en else said
+
     def message(self, language: Language = "en") -> str:
-        where = ", ".join(part for part in (self.file, say(self.place, language)) if part)
-        stop = msg(".")(language)
-        sentences = [say(part, language).rstrip("." + stop) + stop for part in (self.problem, self.remedy) if part]
-        return (f"{where}: " if where else "") + " ".join(sentences)
+        return self.text(language)
 
     def __str__(self) -> str:
         return self.message()

@@ -2,7 +2,8 @@
 
 from enum import StrEnum
 
-from cable.words import msg
+from cable.catalogues import ENGLISH
+from cable.words import Language, Message, Text, msg
 
 
 class Place(StrEnum):
@@ -44,3 +45,16 @@ LAYER_NAMES = {
 def place_of(sensor: str) -> Place:
     """The place of a sensor named `<place>` or `<place>_<n>`."""
     return Place(sensor.partition("_")[0])
+
+
+def sensor_name(sensor: str) -> Text:
+    """A sensor as an operator reads it. English has the rig file's name; other languages put the place before it."""
+    return Message(_sensor_name, sensor)
+
+
+def _sensor_name(language: Language, sensor: str) -> str:
+    place, _, number = sensor.partition("_")
+    if language == ENGLISH or place not in PLACE_NAMES:
+        return sensor
+    name = f"{PLACE_NAMES[Place(place)](language)} {number}".strip()
+    return msg("{name} ({sensor})", name=name, sensor=sensor)(language)

@@ -1,4 +1,4 @@
-"""The base of every table in a settings file, and the wording of its errors."""
+"""The base of every table in a settings file."""
 
 import re
 import unicodedata
@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from cable.errors import InputError
-from cable.words import fill, joined, msg
+from cable.validation import CORRECT, explain
+from cable.words import joined, msg
 
 
 def keyword(written: str) -> str:
@@ -50,7 +51,7 @@ class Settings(BaseModel):
                 raise
             parsed = handler(keyword(value))
         if isinstance(value, bool) and not isinstance(parsed, bool):
-            raise InputError(msg("true or false is not a number"), _CORRECT)
+            raise InputError(msg("true or false is not a number"), CORRECT)
         return parsed
 
 
@@ -82,19 +83,6 @@ class SettingsFile(Settings):
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_CORRECT = msg("Correct the value")
-_UNIT = msg("Check the value, and the unit that ends the key's name")
-_BOUNDS = {
-    "greater_than": msg("{given} must be above {bound:g}"),
-    "greater_than_equal": msg("{given} must be at least {bound:g}"),
-    "less_than": msg("{given} must be below {bound:g}"),
-    "less_than_equal": msg("{given} must be at most {bound:g}"),
-}
-_LENGTHS = {
-    "too_short": msg("the list must have at least {min_length} items"),
-    "too_long": msg("the list must have at most {max_length} items"),
-}
-
 
 def parse_settings(model: type[Model], data: object, file: object = "") -> Model:
     """Check `data` against `model`, or raise an `InputError` that names the first key at fault."""
@@ -102,23 +90,6 @@ def parse_settings(model: type[Model], data: object, file: object = "") -> Model
         return model.model_validate(data)
     except ValidationError as invalid:
         fault = invalid.errors()[0]
-    error = _explain(fault)
+    error = explain(fault)
     path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
     raise InputError(error.problem, error.remedy, file, joined([path.strip("."), error.place], "."))
-
-
-def _explain(fault: Mapping[str, Any]) -> InputError:
-    context, given = fault.get("ctx", {}), repr(fault["input"])[:60]
-    if isinstance(context.get("error"), InputError):
-        return context["error"]
-    if fault["type"] == "missing":
-        return InputError(msg("this key is missing"), msg("Add it"))
-    if fault["type"] in _BOUNDS:
-        (bound,) = context.values()
-        return InputError(fill(_BOUNDS[fault["type"]], given=given, bound=bound), _UNIT)
-    if fault["type"] in _LENGTHS:
-        return InputError(fill(_LENGTHS[fault["type"]], **context), _CORRECT)
-    reason = fault["msg"].removeprefix("Value error, ")
-    if not isinstance(fault["input"], Mapping):
-        reason += f", not {given}"
-    return InputError(msg("{reason}", context="a value is refused", reason=reason[0].lower() + reason[1:]), _CORRECT)

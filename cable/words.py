@@ -92,6 +92,11 @@ def sentences(*parts: Text | str) -> Text:
     return Message(_sentences, *(part for part in parts if part))
 
 
+def as_sentence(words: Text | str) -> Text:
+    """The words with one full stop at their end."""
+    return Message(_as_sentence, words)
+
+
 def lowered(name: Text) -> Text:
     """A name for the middle of a sentence. Only the English loses its capitals."""
     return Message(_lowered, name)
@@ -133,5 +138,13 @@ def _sentences(language: Language, *parts: Text | str) -> str:
     return said
 
 
+def _as_sentence(language: Language, words: Text | str) -> str:
+    stop = msg(".")(language)
+    return say(words, language).rstrip("." + stop) + stop
+
+
 def _lowered(language: Language, name: Text) -> str:
     return name.en.lower() if language == ENGLISH else name(language)
+
+
+OWN_NAME = msg("English", context="the name of this catalogue's language, in that language")

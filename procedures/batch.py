@@ -9,7 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from cable.errors import InputError
-from cable.words import Language
+from cable.words import Language, msg
 from procedures.analysis.analyse_log import Analysis, analyse_import
 from procedures.analysis.settings import AnalysisSettings
 from procedures.files import read_sample
@@ -105,7 +105,7 @@ def run_job(job: Job) -> Results:
     assert job.out is not None
     first = job.paths[0]
     if is_run(job.out) and job.out.resolve() != first.resolve():
-        raise InputError("already holds a run", "Choose another folder with --out", job.out)
+        raise InputError(msg("already holds a run"), msg("Choose another folder with --out"), job.out)
     if not job.replace:
         require_unused(job.out)
     analysis = _analysis(job)
@@ -119,17 +119,21 @@ def _analysis(job: Job) -> Analysis:
     first = job.paths[0]
     if first.is_dir():
         if len(job.paths) > 1:
-            raise InputError("a run's folder cannot be joined to other files", "Leave out --join", first)
+            raise InputError(msg("a run's folder cannot be joined to other files"), msg("Leave out --join"), first)
         if job.channels or job.current or job.options != ReadOptions():
             raise InputError(
-                "a run's record is read as it stands, without a channel map, another current or reading options",
-                "Leave them out, or analyse the log that `heatrun export` writes",
+                msg("a run's record is read as it stands, without a channel map, another current or reading options"),
+                msg("Leave them out, or analyse the log that `heatrun export` writes"),
                 first,
             )
         return analyse_run(first, sample=read_sample(job.sample) if job.sample else None, settings=job.settings)
     beside = first.with_suffix(".toml")
     if job.sample is None and first.exists() and not beside.is_file():
-        raise InputError("a log needs its sample file", f"Give --sample, or put {beside.name} beside the log", first)
+        raise InputError(
+            msg("a log needs its sample file"),
+            msg("Give --sample, or put {name} beside the log", name=beside.name),
+            first,
+        )
     imported = read_log(job.paths, channels=job.channels, current=job.current, options=job.options)
     simulated = job.simulated or (is_run(first.parent) and status(first.parent).simulated)
     return analyse_import(imported, read_sample(job.sample or beside), simulated=simulated, settings=job.settings)

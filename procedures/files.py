@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cable.errors import InputError
+from cable.foreign import why
 from cable.sample import Sample
 from cable.settings import Model, SettingsFile, parse_settings
 from cable.words import msg
@@ -66,7 +67,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe
             data = b"" if (large := size > limit) else file.read(size or limit + 1)
     except OSError as error:
-        problem = msg("cannot be read ({reason})", reason=error.strerror)
+        problem = msg("cannot be read ({reason})", reason=why(error))
         raise InputError(problem, msg("Check the path"), path) from None
     if large or len(data) > limit:
         most = f"{limit / 2**20:g} MiB"
@@ -152,7 +153,7 @@ def _not_toml(reason: str, text: str) -> InputError:
     number = min(int(found[1]), len(lines)) if found else len(lines)
     line, reason = lines[number - 1].strip()[:80], reason[: found.start() if found else 80]
     remedy = next(remedy for pattern, remedy in _REMEDIES if re.search(pattern, f"{reason}\n{line}"))
-    problem = msg("`{line}` is not valid TOML ({reason})", line=line, reason=reason)
+    problem = msg("`{line}` is not valid TOML ({reason})", line=line, reason=why(reason))
     return InputError(problem, remedy, place=msg("line {number}", number=number))
 
 
@@ -176,5 +177,5 @@ def write_file(path: Path, content: bytes | str | Iterable[bytes], *, replace: b
             draft.unlink(missing_ok=True)
     except OSError as error:
         remedy = msg("Close any program that has it open, or choose another place")
-        problem = msg("cannot be written ({reason})", reason=error.strerror)
+        problem = msg("cannot be written ({reason})", reason=why(error))
         raise InputError(problem, remedy, path) from None

@@ -6,6 +6,10 @@ from pathlib import Path
 # The matrices are small; threads only fight the other test workers for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+# The tests read English, whatever the language of the machine.
+os.environ["LANGUAGE"] = "en"
+os.environ.pop("HEATRUN_LANG", None)
+
 import pytest
 from hypothesis import settings
 

@@ -33,12 +33,27 @@ def messages(path: Path) -> Iterator[tuple[str, str]]:
             raise SystemExit(f"{path}:{call.lineno}: msg needs a plain string, with placeholders for values") from None
 
 
+def help_texts() -> Iterator[tuple[str, str]]:
+    """The context and the English of all that `--help` shows."""
+    import typer
+
+    from heatrun.cli import app
+    from heatrun.cli.usage import HELP, help_of
+
+    commands = [typer.main.get_command(app)]
+    for command in commands:
+        commands.extend(getattr(command, "commands", {}).values())
+        yield from ((HELP, getattr(part, attribute)) for part, attribute in help_of(command))
+
+
 def template() -> Catalog:
     """Every message of the source. Places have no line numbers, which would change with each edit."""
     found = Catalog(project="heatrun", version="", fuzzy=False)
     for path in sources():
         for context, english in messages(path):
             found.add(english, locations=[(path.relative_to(ROOT).as_posix(), 0)], context=context or None)
+    for context, english in help_texts():
+        found.add(english, locations=[("heatrun/cli", 0)], context=context)
     for message in found:
         message.flags.discard("python-format")  # Babel takes "5 % of" for one
     return found

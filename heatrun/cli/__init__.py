@@ -2,20 +2,21 @@
 
 import io
 import sys
-from itertools import pairwise
 from typing import Annotated
 
 import typer
 
 from cable.errors import InputError
-from cable.words import Language, msg
+from cable.words import Language as Language
 from cable.words import Text as Text
+from cable.words import msg as msg
 from heatrun.cli import analysis, bare, buried, console, logs, rating, resistance, rigs, runs
-from heatrun.cli.output import err
+from heatrun.cli.language import language_for, speak
+from heatrun.cli.output import print_error
+from heatrun.cli.usage import refuse, translate
 from rig.instruments import RigError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-_ERROR = msg("Error: ")
 _PANELS = {
     "The test": (runs, console),
     "The results": (logs, analysis, rating),
@@ -46,19 +47,27 @@ def _options(
     """Measure a high-voltage cable's thermal parameters by T/GDWCA 0137, and rate the cable."""
 
 
-def _language(arguments: list[str]) -> Language:
-    return "zh" if "--lang=zh" in arguments or ("--lang", "zh") in pairwise(arguments) else "en"
+translate(app)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run one command and exit: 0 when done, 2 on bad input, 3 when the rig tripped or failed."""
+    """Run one command and exit: 0 when done, 2 on bad input, 3 when the rig tripped or failed.
+
+    A program that gives the arguments itself is answered in English, unless they or HEATRUN_LANG name a language.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page may lack Ω or 电
+    from_shell = arguments is None
+    speak(language_for(sys.argv[1:] if arguments is None else arguments, follow_system=from_shell))
     try:
-        app(arguments, prog_name="heatrun")
+        code = app(arguments, prog_name="heatrun", standalone_mode=False)
     except (InputError, RigError) as error:
-        language = _language(sys.argv[1:] if arguments is None else arguments)
-        message = error.message(language) if isinstance(error, InputError) else error.text(language)
-        err.print(_ERROR(language) + message, style="red", soft_wrap=True)
-        sys.exit(2 if isinstance(error, InputError) else 3)
+        print_error(error.text)
+        code = 2 if isinstance(error, InputError) else 3
+    except typer.Abort:
+        code = 1
+    except typer.TyperException as error:
+        refuse(error)
+        code = error.exit_code
+    sys.exit(code or 0)

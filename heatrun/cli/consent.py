@@ -19,6 +19,6 @@ def ask_consent(points: Iterable[Text], language: Language) -> None:
         answer = sys.stdin.readline() if sys.stdin else ""
     except (OSError, UnicodeError):
         answer = ""
-    if answer.strip().lower() not in ("y", "yes", "是"):
+    if answer.strip().lower() not in ("y", "yes", msg("yes")(language)):
         err.print()
-        raise InputError(msg("Nothing was switched on"), "Answer y, or give --yes")
+        raise InputError(msg("Nothing was switched on"), msg("Answer y, or give --yes"))

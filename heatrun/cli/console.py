@@ -9,6 +9,8 @@ from typing import Annotated
 import typer
 
 from cable.errors import InputError
+from cable.words import msg
+from heatrun.cli.language import tr
 from heatrun.cli.output import JsonFlag, err, out, print_json, warn
 
 app = typer.Typer()
@@ -38,9 +40,9 @@ def console(
     control, watch = (os.environ.get(variable, "") for variable in (CONTROL_VARIABLE, WATCH_VARIABLE))
     access = Access(host, control, watch, allow_name or ())
     if key and not certificate:
-        raise InputError("a key needs its certificate", "Add --certificate", place="--key")
+        raise InputError(msg("a key needs its certificate"), msg("Add --certificate"), place="--key")
     if not is_loopback(host) and not certificate:
-        warn("passwords and data cross the network unencrypted; give --certificate and --key to use HTTPS")
+        warn(msg("passwords and data cross the network unencrypted; give --certificate and --key to use HTTPS"))
 
     import threading
     import webbrowser
@@ -57,9 +59,12 @@ def console(
         if as_json:
             print_json({"url": address, "runs": str(folder.root)})
         else:
-            out.print(f"The console is at {address}", soft_wrap=True)
+            out.print(tr(msg("The console is at {address}", address=address)), soft_wrap=True)
         sys.stdout.flush()
-        err.print(f"Runs are kept in {folder.root}. Ctrl+C ends the console; a running test goes on.", soft_wrap=True)
+        err.print(
+            tr(msg("Runs are kept in {folder}. Ctrl+C ends the console; a running test goes on.", folder=folder.root)),
+            soft_wrap=True,
+        )
         # Without a desktop, Python would start a text browser in this very terminal.
         desktop = sys.platform != "linux" or bool({"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys())
         if browser and desktop and sys.stdout.isatty():

@@ -7,7 +7,7 @@ import typer
 
 from heatrun.cli.blocks import with_blocks
 from heatrun.cli.log_options import TableOptions
-from heatrun.cli.output import JsonFlag
+from heatrun.cli.output import JsonFlag, LanguageOption
 from heatrun.cli.summary import print_summary
 
 app = typer.Typer()
@@ -20,6 +20,7 @@ def resistance(
     tap_spacing_m: Annotated[float, typer.Option(help="The length between the voltage taps.")],
     voltage_column: Annotated[str | None, typer.Option(help="Default: the one column in V or mV.")] = None,
     current_column: Annotated[str | None, typer.Option(help="Default: the one column in A or kA.")] = None,
+    language: LanguageOption = "en",
     as_json: JsonFlag = False,
     *,
     options: TableOptions,
@@ -30,4 +31,4 @@ def resistance(
     found = measure_resistance(
         file, tap_spacing_m, voltage_column=voltage_column, current_column=current_column, options=options
     )
-    print_summary(found, as_json)
+    print_summary(found, as_json, language)

@@ -9,6 +9,7 @@ from enum import StrEnum
 from urllib.parse import urlsplit
 
 from cable.errors import InputError
+from cable.words import msg
 
 CONTROL_VARIABLE = "HEATRUN_CONTROL_PASSWORD"
 WATCH_VARIABLE = "HEATRUN_WATCH_PASSWORD"
@@ -63,16 +64,24 @@ class Access:
     def _check_passwords(self) -> None:
         if not self._passwords and (self._names or not is_loopback(self.host)):
             raise InputError(
-                "a console that other machines can reach needs a password",
-                f"Set the environment variable {CONTROL_VARIABLE}, and {WATCH_VARIABLE} for those who only watch",
+                msg("a console that other machines can reach needs a password"),
+                msg(
+                    "Set the environment variable {control_variable}, and {watch_variable} for those who only watch",
+                    control_variable=CONTROL_VARIABLE,
+                    watch_variable=WATCH_VARIABLE,
+                ),
                 place="--allow-name" if is_loopback(self.host) else "--host",
             )
         for role, password in self._passwords.items():
             if len(password) < SHORTEST_PASSWORD:
                 variable = CONTROL_VARIABLE if role is Role.CONTROL else WATCH_VARIABLE
-                raise InputError("is too short", f"Use {SHORTEST_PASSWORD} characters or more", place=variable)
+                raise InputError(
+                    msg("is too short"), msg("Use {count} characters or more", count=SHORTEST_PASSWORD), place=variable
+                )
         if len(set(self._passwords.values())) < len(self._passwords):
-            raise InputError("is the same as the password that controls", "Choose another", place=WATCH_VARIABLE)
+            raise InputError(
+                msg("is the same as the password that controls"), msg("Choose another"), place=WATCH_VARIABLE
+            )
 
     @property
     def needs_password(self) -> bool:

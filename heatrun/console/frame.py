@@ -7,8 +7,9 @@ from urllib.parse import quote, urlencode
 
 from nicegui import run, ui
 
+from cable.catalogues import languages
 from cable.errors import InputError
-from cable.words import msg
+from cable.words import OWN_NAME, Language, msg
 from heatrun.console.actions import action, command
 from heatrun.console.gate import language_of, session_of
 from heatrun.console.readouts import is_late
@@ -100,6 +101,11 @@ class _RunsInHand:
                 button(CANCEL, frame.close, "flat")
 
 
+def _next_language(visit: Visit) -> Language:
+    """The switch goes round the languages, and shows the name of the next."""
+    return languages()[(languages().index(visit.language) + 1) % len(languages())]
+
+
 def _bar(visit: Visit, section: str, switch_language: Callable[[], Awaitable[None]]) -> _RunsInHand:
     with box("top"):
         with box("bar"):
@@ -111,7 +117,7 @@ def _bar(visit: Visit, section: str, switch_language: Callable[[], Awaitable[Non
             ui.space()
             if not visit.controls:
                 ui.label(tr(msg("Watching only"))).classes("running")
-            button(msg("中文"), switch_language, "flat color=white")
+            button(OWN_NAME(_next_language(visit)), switch_language, "flat color=white")
             if visit.console.access.needs_password:
                 button(msg("Sign out"), None, "flat color=white").on("click", js_handler="heatrun.signOut")
             in_hand = _RunsInHand(visit)
@@ -154,7 +160,7 @@ async def show(console: Console, section: str, page: Callable[[Visit], Awaitable
         ui.run_javascript("heatrun.beat()")  # last, so that a refresh that fails or hangs leaves the page stale
 
     async def switch_language() -> None:
-        visit.language = "en" if visit.language == "zh" else "zh"
+        visit.language = _next_language(visit)
         with client:
             ui.run_javascript(f"heatrun.speak('{visit.language}')")
             await draw()

@@ -8,6 +8,7 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from cable.catalogues import closest
 from cable.words import Language, Text, msg
 from heatrun.console.access import Access, LockedOut, Role
 
@@ -46,7 +47,7 @@ _LOCKED = msg("Too many tries. Wait a minute.")
 def language_of(connection: HTTPConnection) -> Language:
     """The language that the visitor chose, or else their browser's."""
     wanted = connection.cookies.get(LANGUAGE_COOKIE) or connection.headers.get("accept-language", "")
-    return "zh" if wanted.lower().startswith("zh") else "en"
+    return closest(each.partition(";")[0] for each in wanted.split(","))
 
 
 def _session_cookie(connection: HTTPConnection) -> str:
@@ -93,24 +94,28 @@ class Gate:
     def _refusal(self, connection: HTTPConnection) -> Response | None:
         headers, path = connection.headers, connection.scope["path"]
         method = connection.scope.get("method", "WEBSOCKET")
+
+        def refused(words: Text, status: int) -> Response:
+            return PlainTextResponse(words(language_of(connection)), status)
+
         if not self.access.answers_to(headers.get("host", "")):
-            return PlainTextResponse("This console does not answer to that name. See --allow-name.", 403)
+            return refused(msg("This console does not answer to that name. See --allow-name."), 403)
         if _from_another_site(headers, method):
-            return PlainTextResponse("Another site may not use this console.", 403)
+            return refused(msg("Another site may not use this console."), 403)
         role = self.access.role(session_of(connection))
         if role is None and path != "/sign-in" and not path.startswith(PUBLIC):
-            return RedirectResponse("/sign-in", 303) if method == "GET" else PlainTextResponse("Sign in first.", 401)
+            return RedirectResponse("/sign-in", 303) if method == "GET" else refused(msg("Sign in first."), 401)
         if method in ("GET", "HEAD", "WEBSOCKET"):
             return None
         if role is not Role.CONTROL and not path.startswith(("/sign-in", "/sign-out", _SOCKET)):
-            return PlainTextResponse("Your password only lets you watch.", 403)
+            return refused(msg("Your password only lets you watch."), 403)
         # The server reads no more than a body's stated length, so a stated length is all that needs checking.
         length = headers.get("content-length", "")
         if not length.isdecimal() or "transfer-encoding" in headers:
-            return PlainTextResponse("State the length of the body.", 411)
+            return refused(msg("State the length of the body."), 411)
         limit = self.upload_limit if path.startswith(_UPLOADS) else MESSAGE_LIMIT
         if int(length) > limit:
-            return PlainTextResponse(f"The limit is {limit / 2**20:g} MiB.", 413)
+            return refused(msg("The limit is {size:g} MiB.", size=limit / 2**20), 413)
         return None
 
     async def _signing(self, request: Request) -> Response | None:

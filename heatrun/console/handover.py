@@ -7,8 +7,9 @@ from typing import Any
 
 from nicegui import run, ui
 
+from cable.catalogues import languages
 from cable.errors import InputError
-from cable.words import Language, msg
+from cable.words import OWN_NAME, Language, msg
 from heatrun.console.actions import guarded
 from heatrun.console.form import Form
 from heatrun.console.frame import run_address
@@ -50,10 +51,10 @@ class DetailsEditor:
             visit.memory |= {"details": data, "logo": details.logo}
         self.form = Form(ReportDetails, visit.memory["details"], hidden={"logo"})
         with box("line").style("align-items: end"):
-            languages = {"en": "English", "zh": "中文"}
+            names = {language: OWN_NAME(language) for language in languages()}
             field(
                 msg("Language of the report"),
-                lambda: ui.select(languages, value=self.language, on_change=self._choose_language),
+                lambda: ui.select(names, value=self.language, on_change=self._choose_language),
             ).style("width: 168px")
             file_drop(msg("Logo"), guarded(self._take_logo), LOGO_LIMIT)
             self.logo = box("line")

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from cable.catalogues import languages
 from cable.errors import InputError
 from cable.words import msg
 from heatrun.console.access import CONTROL_VARIABLE, WATCH_VARIABLE
@@ -61,5 +62,5 @@ def launch(arguments: Sequence[str], folder: Path) -> None:
         time.sleep(0.2)
     process.terminate()  # a test that the page calls failed must not start by itself later
     said = output.read_bytes()[written:].decode(errors="replace").strip()
-    reason = re.split("Error: |错误：", said)[-1][-600:]
+    reason = re.split("|".join(re.escape(msg("Error: ")(language)) for language in languages()), said)[-1][-600:]
     raise InputError(msg("The test did not start: {reason}", reason=reason))

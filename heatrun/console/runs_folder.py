@@ -13,6 +13,7 @@ from pathlib import Path, PureWindowsPath
 from threading import Lock
 
 from cable.errors import InputError
+from cable.foreign import why
 from cable.words import msg
 from procedures.report import DETAILS_NAME, ReportDetails, read_details
 from procedures.results.schema import RESULTS_NAME, Results, read_results
@@ -115,7 +116,9 @@ class RunsFolder:
         try:
             root.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"cannot be used as a folder ({error.strerror})", "Choose another --runs", root) from None
+            raise InputError(
+                msg("cannot be used as a folder ({reason})", reason=why(error)), msg("Choose another --runs"), root
+            ) from None
         self.root = root.resolve()
         self._rig_files = tuple(path.resolve() for path in rig_files)
         self._known: dict[str, tuple[object, PastRun]] = {}
@@ -158,7 +161,7 @@ class RunsFolder:
             except FileExistsError:
                 continue
             except OSError as error:
-                problem = msg("cannot be written ({reason})", reason=error.strerror)
+                problem = msg("cannot be written ({reason})", reason=why(error))
                 raise InputError(problem, msg("Check the disk"), self.root) from None
             return path
 

@@ -16,6 +16,8 @@ from nicegui import app, run, ui
 from pylopdf_fonts_zh_cn import sans_path
 
 from cable.errors import InputError
+from cable.foreign import why
+from cable.words import msg
 from heatrun.console.access import Access, Role
 from heatrun.console.frame import run_address, show
 from heatrun.console.gate import Gate, session_of
@@ -125,8 +127,10 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, UnicodeError) as error:
-        remedy = "Another console may be running: use it, or choose another --port"
-        raise InputError(f"cannot listen on {host}, port {port} ({error})", remedy) from None
+        remedy = msg("Another console may be running: use it, or choose another --port")
+        raise InputError(
+            msg("cannot listen on {host}, port {port} ({reason})", host=host, port=port, reason=why(error)), remedy
+        ) from None
 
 
 def serve(
@@ -153,8 +157,10 @@ def serve(
         try:
             config.load()
         except OSError as error:
-            remedy = "Give a PEM certificate and its key"
-            raise InputError(f"cannot be used for HTTPS ({error})", remedy, certificate or "") from None
+            remedy = msg("Give a PEM certificate and its key")
+            raise InputError(
+                msg("cannot be used for HTTPS ({reason})", reason=why(error)), remedy, certificate or ""
+            ) from None
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(access.host, access.host)
         address = (
             f"{'https' if certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{door.getsockname()[1]}"

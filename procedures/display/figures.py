@@ -12,6 +12,7 @@ from pylopdf_fonts_zh_cn import sans_path
 
 from cable.errors import InputError
 from cable.places import Place
+from cable.words import msg
 from procedures.files import write_file
 
 if TYPE_CHECKING:
@@ -68,5 +69,5 @@ def save_figure(figure: "Figure", path: Path) -> None:
     """Write the figure in the format that the file's ending names, in place of an earlier one."""
     kind = path.suffix.lower().lstrip(".")
     if kind not in FORMATS:
-        raise InputError("is not a picture's name", "End it in .png, .svg or .pdf", path)
+        raise InputError(msg("is not a picture's name"), msg("End it in .png, .svg or .pdf"), path)
     write_file(path, render(figure, kind), replace=True)
