@@ -49,6 +49,7 @@ class Outcome:
 def heatrun(capsys):
     """Run a command in this process: `heatrun("joint", case, "--json").json`."""
     from heatrun.cli import main
+    from heatrun.cli.language import speak
 
     def run(*arguments):
         capsys.readouterr()
@@ -56,4 +57,5 @@ def heatrun(capsys):
             main([str(argument) for argument in arguments])
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
-    return run
+    yield run
+    speak("en")

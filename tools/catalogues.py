@@ -3,6 +3,7 @@
 import ast
 import sys
 from collections.abc import Iterator
+from functools import cache
 from io import BytesIO
 from pathlib import Path
 
@@ -19,13 +20,18 @@ def sources() -> list[Path]:
     return sorted(path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
 
 
+@cache
+def parsed(path: Path) -> ast.AST:
+    return ast.parse(path.read_text(encoding="utf-8"))
+
+
 def calls(tree: ast.AST, name: str) -> Iterator[ast.Call]:
     return (node for node in ast.walk(tree) if isinstance(node, ast.Call) and getattr(node.func, "id", "") == name)
 
 
 def messages(path: Path) -> Iterator[tuple[str, str]]:
     """The context and the English of each message in one file."""
-    for call in calls(ast.parse(path.read_text(encoding="utf-8")), "msg"):
+    for call in calls(parsed(path), "msg"):
         context = next((each.value for each in call.keywords if each.arg == "context"), ast.Constant(""))
         try:
             yield ast.literal_eval(context), ast.literal_eval(call.args[0])

@@ -11,7 +11,7 @@ from cable.words import Language, Text, msg
 from heatrun.cli.answers import OutputOptions
 from heatrun.cli.blocks import with_blocks
 from heatrun.cli.log_options import LogOptions, PlacingOptions
-from heatrun.cli.output import JsonFlag, LanguageOption, err, out, print_json, print_table, warn
+from heatrun.cli.output import JsonFlag, LanguageOption, err, out, print_error, print_json, print_table, warn
 from heatrun.cli.rating import DutyOptions
 from heatrun.cli.summary import print_summary
 
@@ -91,7 +91,7 @@ def _analyse_many(jobs: "list[Job]", as_json: bool, language: Language) -> None:
     for job, outcome in zip(jobs, run_jobs(jobs), strict=True):
         source = str(job.paths[0])
         if isinstance(outcome, InputError):
-            err.print(f"Error: {outcome.message(language)}", style="red", soft_wrap=True)
+            print_error(outcome.text)
             entries.append({"source": source, "out": None, "results": None, "error": str(outcome)})
             continue
         err.print(f"{source}: {_published(job)(language)}", soft_wrap=True)

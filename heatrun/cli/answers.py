@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cable.errors import InputError
-from cable.words import Language
+from cable.words import Language, msg
 from heatrun.cli.blocks import Block
 from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption
 from heatrun.cli.summary import print_summary
@@ -49,4 +49,4 @@ OutputOptions = Annotated[Output, Block(Output)]
 def must_be_new(path: Path | None) -> None:
     """Before the work, and before any other file is written."""
     if path and path.exists():
-        raise InputError("exists already", "Choose another name", path)
+        raise InputError(msg("exists already"), msg("Choose another name"), path)

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from cable.errors import InputError
+from cable.words import Text, msg
 from heatrun.cli.answers import CaseArgument, OutputOptions, must_be_new
 from heatrun.cli.blocks import Block, with_blocks
+from heatrun.cli.language import tr
 from heatrun.cli.log_options import TableOptions
 from heatrun.cli.output import err
 from procedures.logs.options import flag
@@ -36,12 +38,12 @@ StateOption = Annotated[
 
 
 @contextmanager
-def _bar(title: str) -> Iterator[Callable[[float], None]]:
+def _bar(title: Text) -> Iterator[Callable[[float], None]]:
     """A progress bar on standard error, which appears only once there is progress to show."""
     from rich.progress import Progress
 
     bar = Progress(console=err, redirect_stdout=False)
-    task = bar.add_task(title, total=1.0)
+    task = bar.add_task(tr(title), total=1.0)
 
     def advance(share: float) -> None:
         bar.start()
@@ -57,7 +59,7 @@ def _bar(title: str) -> Iterator[Callable[[float], None]]:
 def _open(case: Path, results: Path | None) -> "GroupModel":
     from procedures.buried import open_group
 
-    with _bar("Solving the field") as progress:
+    with _bar(msg("Solving the field")) as progress:
         return open_group(case, results, progress)
 
 
@@ -114,7 +116,7 @@ def build(
     from procedures.files import write_file
 
     if saved and saved.suffix.lower() != ".json":
-        raise InputError("is not a saved model's name", "End it in .json", saved)
+        raise InputError(msg("is not a saved model's name"), msg("End it in .json"), saved)
     must_be_new(saved)
     model = _open(case, results)
     if saved:
@@ -183,7 +185,7 @@ def track(
     must_be_new(rows)
     must_be_new(None if rolling else save_state)
     model = _open(case, present.results)
-    with _bar("Following the uncertainty") as progress:
+    with _bar(msg("Following the uncertainty")) as progress:
         study = track_group(model, loads, conditions, state, options, progress)
     output.draw(study.figure)
     if rows:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cable.errors import InputError
-from cable.words import Language
+from cable.words import Language, msg
 from heatrun.cli.blocks import with_blocks
 from heatrun.cli.log_options import LogOptions, PlacingOptions
 from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption, err, print_json, print_table, warn
@@ -67,11 +67,13 @@ def import_log(
     else:
         _print_channels(table, chosen, origin == "proposed")
     if origin == "proposed" and map_file:
-        err.print(
-            f"The map in {map_file} is a proposal. Check it against {figure or 'the curves'} and the wiring, "
-            f"then give it to `heatrun analyse` with --channels.",
-            soft_wrap=True,
+        advice = msg(
+            "The map in {map_file} is a proposal. "
+            "Check it against {figure} and the wiring, then give it to `heatrun analyse` with --channels.",
+            map_file=map_file,
+            figure=figure or msg("the curves"),
         )
+        err.print(advice(language), soft_wrap=True)
 
 
 def _check_outputs(
@@ -81,12 +83,12 @@ def _check_outputs(
     taken = {path.resolve() for path in inputs if path}
     for path in filter(None, (out, map_file, figure)):
         if path.resolve() in taken:
-            raise InputError("is also an input, or another output", "Choose another name", path)
+            raise InputError(msg("is also an input, or another output"), msg("Choose another name"), path)
         if path is not figure and path.exists() and not replace:
-            raise InputError("exists already", "Choose another name, or give --replace", path)
+            raise InputError(msg("exists already"), msg("Choose another name, or give --replace"), path)
         taken.add(path.resolve())
     if out and out.suffix.lower() in (".xls", ".xlsx"):
-        raise InputError("would be CSV, not a workbook", "End its name in .csv", out)
+        raise InputError(msg("would be CSV, not a workbook"), msg("End its name in .csv"), out)
 
 
 def _offer(
@@ -107,7 +109,7 @@ def _offer(
             save_figure(logs.map_figure(table, channels, language), map_file.with_suffix(".png"))
             figure = map_file.with_suffix(".png")
     except InputError as error:  # a read-only folder does not undo the import
-        warn(f"{error} --write-map names another place.")
+        warn(msg("{error} --write-map names another place.", error=error))
     return map_file, figure
 
 
@@ -133,6 +135,14 @@ def _print_channels(table: "Table", channels: "ChannelMap", proposed: bool) -> N
         low, high = np.fmin.reduce(column.values), np.fmax.reduce(column.values)
         limits = ("", "") if np.isnan(low) else (f"{low:.6g}", f"{high:.6g}")
         rows.append([column.header, roles.get(column.header, ""), *limits, int(np.isnan(column.values).sum()) or ""])
-    since = f" from {table.start:%Y-%m-%d %H:%M:%S}" if table.start else ""
-    title = f"{table.label}: {len(table.time)} rows over {table.duration:.0f} s ({table.duration / 3600:.2f} h){since}"
-    print_table(title, ["Channel", "Proposed role" if proposed else "Role", "Lowest", "Highest", "Gaps"], rows)
+    since = msg(" from {start}", start=f"{table.start:%Y-%m-%d %H:%M:%S}") if table.start else ""
+    title = msg(
+        "{name}: {rows} rows over {seconds:.0f} s ({hours:.2f} h){since}",
+        name=table.label,
+        rows=len(table.time),
+        seconds=table.duration,
+        hours=table.duration / 3600,
+        since=since,
+    )
+    role = msg("Proposed role") if proposed else msg("Role", context="of a channel")
+    print_table(title, [msg("Channel"), role, msg("Lowest"), msg("Highest"), msg("Gaps")], rows)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cable.errors import InputError
-from cable.words import Language
+from cable.words import Language, msg
 from heatrun.cli.answers import OutputOptions
 from heatrun.cli.blocks import Block, with_blocks
 from heatrun.cli.log_options import TableOptions
@@ -92,7 +92,8 @@ def emergency(
         (rating,) = rater.emergency_currents([(preload_a, duration_s)])
     else:
         raise InputError(
-            "an emergency needs either its current or its duration", "Give one of --current-a and --duration-s"
+            msg("an emergency needs either its current or its duration"),
+            msg("Give one of --current-a and --duration-s"),
         )
     _print_rating(rating, as_json, language)
 
@@ -140,7 +141,9 @@ def profile(
     from procedures.rating.printout import profile_summary
 
     if table and table.exists() and (not replace or (load.exists() and table.samefile(load))):
-        raise InputError("exists already", "Choose another name; --replace replaces any file but the profile", table)
+        raise InputError(
+            msg("exists already"), msg("Choose another name; --replace replaces any file but the profile"), table
+        )
     loaded = read_profile(load, duty.surface_c, duty.ambient_c, options)
     rater = _rater(results, duty.at(loaded.surface, loaded.ambient), other)
     try:

@@ -9,8 +9,10 @@ from typing import Annotated, Literal
 import typer
 
 from cable.errors import InputError
+from cable.words import as_sentence, msg, sentences
 from heatrun.cli.consent import ask_consent
-from heatrun.cli.output import JsonFlag, err, out, print_json
+from heatrun.cli.language import tr
+from heatrun.cli.output import JsonFlag, LanguageOption, err, out, print_json
 from rig.instruments import RigError
 
 app = typer.Typer()
@@ -24,7 +26,7 @@ def check(
     ] = False,
     current_a: Annotated[float | None, typer.Option(help="The current of --live. Default: 200.")] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Switch on for --live without asking.")] = False,
-    language: Annotated[Literal["en", "zh"], typer.Option("--lang", help="Language of the tables.")] = "en",
+    language: LanguageOption = "en",
     as_json: JsonFlag = False,
 ) -> None:
     """Check a rig's wiring: every instrument and channel, and with --live the source."""
@@ -36,7 +38,9 @@ def check(
 
     rig_file = read_settings(rig, RigFile)
     if current_a is not None and not live:
-        raise InputError("no current flows without --live", "Add --live, or leave this out", place="--current-a")
+        raise InputError(
+            msg("no current flows without --live"), msg("Add --live, or leave this out"), place="--current-a"
+        )
     if live and not yes:
         ask_consent([LIVE_WARNING], language)
     signals = Signals()
@@ -45,8 +49,10 @@ def check(
         report = check_wiring(rig_file, live=live, current_a=current_a, progress=lambda step: err.print(step(language)))
     print_summary(report.summary(), as_json, language)
     if not report.passed:
-        failures = (f"{failure.label}: {str(failure.detail).rstrip('.')}." for failure in report.failures)
-        raise RigError(" ".join(["The wiring check failed.", *failures]))
+        failures = (
+            msg("{place}: {problem}", place=each.label, problem=as_sentence(each.detail)) for each in report.failures
+        )
+        raise RigError(sentences(msg("The wiring check failed."), *failures))
 
 
 @app.command("virtual-rig")
@@ -99,9 +105,19 @@ def virtual_rig(
             print_json({"rig": str(write_rig), "speed": speed, "source": source_address, "loggers": addresses})
         else:
             out.print(
-                f"A virtual rig is running at {speed:g} times real time. Its rig file: {write_rig}", soft_wrap=True
+                tr(
+                    msg(
+                        "A virtual rig is running at {speed:g} times real time. Its rig file: {write_rig}",
+                        speed=speed,
+                        write_rig=write_rig,
+                    )
+                ),
+                soft_wrap=True,
             )
         sys.stdout.flush()
-        err.print("Use it from another terminal with `heatrun check` or `heatrun run`. Ctrl-C ends it.", soft_wrap=True)
+        err.print(
+            tr(msg("Use it from another terminal with `heatrun check` or `heatrun run`. Ctrl-C ends it.")),
+            soft_wrap=True,
+        )
         while rig.serving and not signals.received:
             time.sleep(0.05)

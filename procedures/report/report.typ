@@ -1,7 +1,6 @@
 // The report's layout. It holds no wording: pdf.py passes that, and every value, as JSON strings, which stay text.
 #let report = json(bytes(sys.inputs.report))
 #let words = report.words
-#let chinese = report.language == "zh"
 
 #let navy = rgb("#17365d")
 #let rule = 0.4pt + rgb("#c9ced6")
@@ -102,8 +101,8 @@
 #set document(title: words.title + " – " + words.sample, author: if words.lab == "" { () } else { words.lab })
 // The Chinese font draws these marks a whole character wide.
 #set text(
-  font: ((name: "DejaVu Sans", covers: regex(if chinese { "[·•]" } else { "[·•‘’“”…]" })), "Noto Sans SC", "DejaVu Sans"),
-  size: 9pt, fill: inks.plain, lang: report.language, hyphenate: false, ligatures: false, cjk-latin-spacing: none,
+  font: ((name: "DejaVu Sans", covers: regex(if words.figure.contains(regex("\\p{Han}")) { "[·•]" } else { "[·•‘’“”…]" })), "Noto Sans SC", "DejaVu Sans"),
+  size: 9pt, fill: inks.plain, lang: report.language.split("_").first(), hyphenate: false, ligatures: false, cjk-latin-spacing: none,
 )
 #set par(leading: 0.6em, spacing: 1em)
 #set table(stroke: (bottom: rule, rest: none), inset: (x: 4pt, y: 4pt))

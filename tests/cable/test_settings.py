@@ -30,3 +30,19 @@ def test_a_choice_may_be_typed_loosely_but_text_stays_as_typed(written):
 def test_a_wrong_value_is_explained(data, words):
     with pytest.raises(InputError, match=words):
         parse_settings(Table, data)
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        ({"load": ["30,5", 1]}, "load[1]：'30,5' 不是有效的数值。请只填写数值，小数点用“.”，如 30.5。"),
+        ({"load": [float("nan"), 1]}, "load[1]：nan 不是有限的数值。请更正该值。"),
+        ({"load": 1}, "load：1 不是列表。请将各项写在方括号内。"),
+        ({"name": 630}, "name：630 不是文本。请加上引号。"),
+        ({"bonding": "solid"}, "bonding：应为 'both-ends' 或 'cross'，而不是 'solid'。请更正该值。"),
+    ],
+)
+def test_a_wrong_value_is_explained_in_chinese(data, words):
+    with pytest.raises(InputError) as refusal:
+        parse_settings(Table, data)
+    assert refusal.value.message("zh") == words
