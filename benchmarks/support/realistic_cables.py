@@ -1,13 +1,10 @@
 """Realistic cables drawn at random: the sample file that a laboratory would believe, a simulated test, and the truth.
 
-python -m benchmarks.support.realistic_cables FOLDER COUNT [FIRST]   writes NNN.csv, NNN.toml and NNN.truth.json
-
 The ranges are estimates from the literature. None was fitted to a measurement, or to the analysis.
 """
 
 import json
 import math
-import sys
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -229,16 +226,3 @@ def _instruments(random: Generator) -> Instruments:
     return Instruments(
         noise_k=between(0.01, 0.03), span=0.001, current_factor=between(0.995, 1.005), top={}, probes=probes
     )
-
-
-def main() -> None:
-    if not 3 <= len(sys.argv) <= 4:
-        sys.exit(__doc__)
-    folder, count, first = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]) if len(sys.argv) > 3 else 0
-    folder.mkdir(parents=True, exist_ok=True)
-    for seed in range(first, first + count):
-        draw(seed).write(folder / f"{seed:03}")
-
-
-if __name__ == "__main__":
-    main()
