@@ -31,6 +31,12 @@ def test_every_link_and_example_exists(page):
         assert (ROOT / "benchmarks" / f"{name}.py").exists(), name
 
 
+def test_the_architecture_names_only_files_that_exist():
+    named = re.findall(r"`(\w+/[\w/.]*[\w])`", text(ROOT / "docs" / "architecture.md"))
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
 def test_the_readme_lists_every_page_and_ci_runs_its_test_command():
     readme = text(PAGES[0])
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
