@@ -19,9 +19,7 @@ from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import REMOVE, box, button, field, link_button, picture
 from procedures.files import write_file
 from procedures.report import ReportDetails, read_details, save_details
-from procedures.report.logo import read_logo
-
-LOGO_LIMIT = 20 * 2**20
+from procedures.report.logo import SIZE_LIMIT, read_logo
 
 DOWNLOADS = {
     "report.pdf": msg("Report (PDF)"),
@@ -56,7 +54,7 @@ class DetailsEditor:
                 msg("Language of the report"),
                 lambda: ui.select(names, value=self.language, on_change=self._choose_language),
             ).style("width: 168px")
-            file_drop(msg("Logo"), guarded(self._take_logo), LOGO_LIMIT)
+            file_drop(msg("Logo"), guarded(self._take_logo), SIZE_LIMIT)
             self.logo = box("line")
         self._show_logo()
 
