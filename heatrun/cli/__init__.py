@@ -7,14 +7,10 @@ from typing import Annotated
 import typer
 
 from cable.errors import InputError
-from cable.words import Language as Language
-from cable.words import Text as Text
-from cable.words import msg as msg
 from heatrun.cli import analysis, bare, buried, console, logs, rating, resistance, rigs, runs
 from heatrun.cli.language import language_for, speak
 from heatrun.cli.output import print_error
 from heatrun.cli.usage import refuse, translate
-from rig.instruments import RigError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 _PANELS = {
@@ -62,12 +58,19 @@ def main(arguments: list[str] | None = None) -> None:
     speak(language_for(sys.argv[1:] if arguments is None else arguments, follow_system=from_shell))
     try:
         code = app(arguments, prog_name="heatrun", standalone_mode=False)
-    except (InputError, RigError) as error:
+    except InputError as error:
         print_error(error.text)
-        code = 2 if isinstance(error, InputError) else 3
+        code = 2
     except typer.Abort:
         code = 1
     except typer.TyperException as error:
         refuse(error)
         code = error.exit_code
+    except Exception as error:
+        from rig.instruments import RigError  # only now, because it loads numpy
+
+        if not isinstance(error, RigError):
+            raise
+        print_error(error.text)
+        code = 3
     sys.exit(code or 0)

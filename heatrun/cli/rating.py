@@ -15,11 +15,11 @@ from heatrun.cli.log_options import TableOptions
 from heatrun.cli.output import JsonFlag, LanguageOption, out, print_json, warn
 from heatrun.cli.summary import print_summary
 from procedures.display.summary import Summary
-from ratings.duty import Duty
 
 if TYPE_CHECKING:
     from procedures.rating.rater import Rater
     from procedures.results.schema import Rating
+    from ratings.duty import Duty
 
 app = typer.Typer()
 
@@ -34,18 +34,20 @@ class DutyFlags:
     de_energised: Annotated[bool, typer.Option("--de-energised", help="Leave out dielectric and sheath loss.")] = False
     limit_c: Annotated[float, typer.Option(help="The conductor's limit.")] = 90.0
 
-    def at(self, surface: float | None, ambient: float | None) -> Duty:
+    def at(self, surface: float | None, ambient: float | None) -> "Duty":
         """The duty with another temperature outside the cable than the flags give."""
+        from ratings.duty import Duty
+
         return Duty(surface, ambient, not self.de_energised, self.limit_c)
 
-    def as_given(self) -> Duty:
+    def as_given(self) -> "Duty":
         return self.at(self.surface_c, self.ambient_c)
 
 
 DutyOptions = Annotated[DutyFlags, Block(DutyFlags)]
 
 
-def _rater(results: Path, duty: Duty, other: Path | None) -> "Rater":
+def _rater(results: Path, duty: "Duty", other: Path | None) -> "Rater":
     from procedures.files import read_sample
     from procedures.rating.rater import Rater
     from procedures.results.schema import read_results

@@ -13,7 +13,6 @@ from cable.words import as_sentence, msg, sentences
 from heatrun.cli.consent import ask_consent
 from heatrun.cli.language import tr
 from heatrun.cli.output import JsonFlag, LanguageOption, err, out, print_json
-from rig.instruments import RigError
 
 app = typer.Typer()
 
@@ -52,6 +51,8 @@ def check(
         failures = (
             msg("{place}: {problem}", place=each.label, problem=as_sentence(each.detail)) for each in report.failures
         )
+        from rig.instruments import RigError
+
         raise RigError(sentences(msg("The wiring check failed."), *failures))
 
 

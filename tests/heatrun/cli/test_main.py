@@ -22,7 +22,8 @@ def test_every_command_has_help_and_json(heatrun, command):
 def test_the_command_line_starts_without_the_heavy_libraries():
     program = "import sys, heatrun.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"lmfit", "matplotlib", "nicegui", "pandas", "pymodbus", "pyvisa", "scipy", "typst"} & set(loaded)
+    heavy = {"lmfit", "matplotlib", "nicegui", "numpy", "pandas", "pymodbus", "pyvisa", "scipy", "typst"}
+    assert not heavy & set(loaded)
 
 
 @pytest.mark.parametrize("flag", [["--lang", "zh"], ["--lang=zh"]])
