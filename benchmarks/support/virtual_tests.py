@@ -48,17 +48,17 @@ def random_sample(draw: random.Random) -> Sample:
     return sample_of(draw.choice(list(INSULATION_MM)), draw.choice(AREAS_MM2), metal, length)
 
 
-def random_truth(sample: Sample, draw: random.Random) -> Truth:
+def random_truth(sample: Sample, draw: random.Random, realistic: bool = False) -> Truth:
     """Materials and a room that the controller has not been told of."""
-    usual = Truth.typical(sample.cable)
-    return replace(
+    usual = Truth.realistic(sample.cable, draw) if realistic else Truth.typical(sample.cable)
+    truth = replace(
         usual,
         resistivity={layer: value * draw.uniform(0.8, 1.3) for layer, value in usual.resistivity.items()},
         heat_capacity={layer: value * draw.uniform(0.85, 1.15) for layer, value in usual.heat_capacity.items()},
-        resistance_factor=draw.uniform(0.95, 1.05),
-        convection_factor=draw.uniform(0.8, 1.3),
-        room=draw.uniform(12, 33),
     )
+    if not realistic:
+        truth = replace(truth, resistance_factor=draw.uniform(0.95, 1.05), convection_factor=draw.uniform(0.8, 1.3))
+    return replace(truth, room=draw.uniform(12, 33))
 
 
 @dataclass(frozen=True)

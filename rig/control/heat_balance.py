@@ -1,4 +1,4 @@
-"""Whether the conductor's sensors show all the heat that the current has put in. Loose ones read low."""
+"""Whether the conductor's sensors show the heat that the meter says has gone in: no less, and no more."""
 
 import math
 from dataclasses import replace
@@ -9,10 +9,14 @@ from cable.units import Second, WattPerMetre
 from rig.control.loops import Estimate
 from rig.control.notices import Phase
 from rig.control.plan import Plan
+from rig.control.sensors import SLOWEST_SENSOR
 from rig.control.state import Balance, Scan, State
 
 _NOTICEABLE = 0.3  # K of hidden rise, from which the readings count as false if it goes on to a trip
 _LEAST_DROP = 3.0  # K across the insulation; less cannot be weighed
+_LEAST_RATIO, _MOST_RATIO = 0.8, 1.5  # of a conductor's true resistance to that of its sample file
+_LAG_DOUBT: Second = 25.0
+_WARM_ROOM = 10.0  # K by which the room may have warmed
 _SMOOTHED = 0.6  # the smoothing starts from nothing, and at this share it has seen enough scans to hide their noise
 
 
@@ -21,15 +25,26 @@ def weigh(plan: Plan, last: State, now: State, scan: Scan) -> Balance:
     if not (last.estimate and now.estimate and scan.sent.enabled) or last.resumed:
         return Balance(missing_since=scan.time, hidden_since=scan.time)
     step, rise = scan.time - last.time, now.estimate.temperature - last.estimate.temperature
-    current = min(scan.sent.current, scan.source.current) if scan.source else 0.0
-    heat, loss = current**2 * plan.resistance(last.estimate.temperature), now.estimate.loss
+    source, was, resistance = scan.source, last.watch.balance, plan.resistance(last.estimate.temperature)
+    heat = (min(scan.sent.current, source.current) if source else 0.0) ** 2 * resistance
+    most = max(scan.sent.current, source.current if source else 0.0) ** 2 * resistance
+    found, loss, capacity = now.calorimetry, now.estimate.loss, plan.model.capacity
+    # Sensors show a change of the heat only after their lag, so each sum takes the side that speaks for them.
+    lag = found.lag + _LAG_DOUBT if found.told else SLOWEST_SENSOR
+    slow = most + (was.slow_heat - most) * math.exp(-step / lag)
     # A running sum of the heat that is neither in the conductor nor explained by a generous loss. The loss is known
     # to tens of per cent until the hold, and then the loop has measured it.
     allowed = last.estimate.scale * loss + (0.15 if last.phase is Phase.HOLD else 0.5) * abs(loss)
-    missing = max(0.0, last.watch.balance.missing_rise + (0.9 * heat - allowed) * step / plan.model.capacity - rise)
-    since = last.watch.balance.missing_since if missing > 0 else scan.time
-    balance = replace(last.watch.balance, missing_rise=missing, missing_since=since)
-    if scan.source is None or scan.readings is None:
+    sure = 0.9 * (min(max(found.ratio, _LEAST_RATIO), 1.0) if found.proved else _LEAST_RATIO)
+    sure = 0.9 if last.phase is Phase.HOLD else sure
+    missing = max(0.0, was.missing_rise + (sure * min(heat, slow) - allowed) * step / capacity - rise)
+    # And one of the rise that even a far higher resistance, with a small loss, cannot explain.
+    possible = _MOST_RATIO * max(most, was.slow_heat) + _WARM_ROOM * plan.model.conductance - loss + 0.6 * abs(loss)
+    surplus = max(0.0, was.surplus_rise + rise - possible * step / capacity)
+    since = was.missing_since if missing > 0 else scan.time
+    balance = replace(was, missing_rise=missing, missing_since=since, surplus_rise=surplus, slow_heat=slow)
+    spiked = any(now.sensors.channels[name].aside for name in balance.witnesses)
+    if source is None or scan.readings is None or spiked:
         return balance
     return _through_insulation(plan, balance, now, now.estimate, heat - plan.model.capacity * rise / step, step)
 

@@ -1,198 +1,179 @@
 """The interlocks: each looks at one scan and says whether the test must end."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 from statistics import median_low
 
 from cable.places import PLACE_NAMES, Place
-from cable.units import Celsius, Kelvin, Second
+from cable.units import Celsius, Second
+from rig.control.current_checks import LEAST_CURRENT as LEAST_CURRENT
+from rig.control.current_checks import check_source, highest
+from rig.control.end_model import AT_REST, follow
 from rig.control.heat_balance import weigh
-from rig.control.loops import LEARNING, end_time
 from rig.control.notices import Notice, Phase, Trip, notice
 from rig.control.plan import Plan
 from rig.control.sensors import CONDUCTOR_PLACES
 from rig.control.settings import END_DIFFERENCE_LIMIT
-from rig.control.state import ENDS, Balance, Scan, State, Watch
+from rig.control.state import Balance, Scan, State, Watch
+from rig.control.stillness import check_frozen, frozen_notice, unanswered, unshown
+from rig.control.suspicion import Suspicion
 
-LEAST_CURRENT = 20.0  # A; a meter's reading below this is not a current
+AHEAD = 0.45  # K by which an end leads the middle when it counts as running ahead
 _END_TRIP = 5.0  # K between an end and the middle
-_MISSING_RISE = 1.5  # K
-_UNANSWERED = 1.0  # K
+_UNEXPLAINED_RISE = 1.5  # K
+_BY_HAND = 4.0  # times as much, where a person sets the current and may report it late
 _LOOK_AHEAD = 20.0  # s for which a heater's stored heat goes on warming its end
-_FROZEN_REPEATS, _FROZEN_TIME = 18, 60.0
-
-
-@dataclass(frozen=True)
-class _Suspicion:
-    """Something wrong in this scan. It trips once it has lasted for both `scans` and `time`."""
-
-    key: str
-    trip: Callable[..., Notice]
-    scans: int = 1
-    time: Second = 0.0
 
 
 def inspect(plan: Plan, last: State, now: State, scan: Scan) -> tuple[Watch, Notice | None]:
     """The interlocks' new memory, and the first of them to trip. `now` is `last` with the scan's readings taken in."""
-    step = scan.time - last.time
-    balance = weigh(plan, last, now, scan)
-    settling = -math.expm1(-step / (3 * plan.settings.source_lag_s + 1e-9))
+    was, ahead = last.watch, now.sensors.ahead
+    settling = -math.expm1(-(scan.time - last.time) / (3 * plan.settings.source_lag_s + 1e-9))
     suspicions: dict[str, tuple[Second, int]] = {}
+    leading = {end: was.ahead_since.get(end, scan.time) for end, gap in ahead.items() if gap > AHEAD}
+    balance = weigh(plan, last, now, scan)
     watch = Watch(
         suspicions,
         balance,
-        _unanswered(plan, now, scan, step),
-        {end: min(gap, last.watch.closest.get(end, gap)) for end, gap in _behind(now).items()},
-        last.watch.slow_current + settling * (scan.sent.current - last.watch.slow_current),
+        unanswered(plan, last, now, scan),
+        {**was.closest, **{end: min(-gap, was.closest.get(end, -gap)) for end, gap in ahead.items()}},
+        was.slow_current + settling * (scan.sent.current - was.slow_current),
+        scan.source.current if scan.source else was.read_current,
+        {end: since for end, since in was.ahead_since.items() if end not in ahead} | leading,
+        unshown(plan, last, now, scan, balance.slow_heat),
     )
-    found = [*_source(plan, last, scan)]
+    found = [*check_source(plan, last, now, scan)]
     if scan.readings is None:
-        silence = partial(notice, Trip.LOGGER_LINK, value=scan.time - now.sensors.time)
-        # With the current off nothing is at stake, and the logger may come back.
-        grace = math.inf if last.phase is Phase.COOL else plan.settings.link_grace_s
-        found.append(_Suspicion("logger", silence, time=grace))
+        found += _unseen(plan, last, now, scan, watch)
         # What the readings last showed is not cleared by their absence.
-        suspicions.update({key: held for key, held in last.watch.suspicions.items() if key.startswith("place")})
+        suspicions.update({key: held for key, held in was.suspicions.items() if key.startswith("place")})
     else:
-        found += [*_over_temperature(plan, last, now), *_frozen(plan, now, watch), *_lost(plan, last, now)]
-        found += _not_warming(plan, balance)
-        found += _ends(now, scan, watch)
+        found += [*_over_temperature(plan, now, watch), *check_frozen(plan, now, watch)]
+        found += [*_lost(plan, last, now), *_out_of_balance(plan, now, scan, watch.balance)]
+        found += _ends(plan, now, scan, watch)
     for suspicion in found:
-        since, scans = last.watch.suspicions.get(suspicion.key, (scan.time, 0))
+        since, scans = was.suspicions.get(suspicion.key, (scan.time, 0))
         suspicions[suspicion.key] = since, scans + 1
         if scans + 1 >= suspicion.scans and scan.time - since >= suspicion.time:
             return watch, suspicion.trip()
     return watch, None
 
 
-def _behind(now: State) -> dict[Place, Kelvin]:
-    places = now.sensors.places
-    if Place.CONDUCTOR not in places:
-        return {}
-    return {end: places[Place.CONDUCTOR] - places[end] for end in ENDS if end in places}
+def _limit(plan: Plan) -> Celsius:
+    return plan.settings.target_c + plan.settings.over_temperature_k
 
 
-def _source(plan: Plan, last: State, scan: Scan) -> Iterator[_Suspicion]:
-    """While cooling the source is not needed, so only a current that should not be there ends the test."""
-    source, needed = scan.source, last.phase is not Phase.COOL or scan.sent.enabled
-    if needed and scan.source_error is not None:
-        silent = scan.time - last.watch.suspicions.get("source", (scan.time, 0))[0]
-        yield _Suspicion("source", partial(notice, Trip.SOURCE_LINK, value=silent), time=plan.settings.link_grace_s)
-    if source is None:
-        return
-    flags = {
-        Trip.EMERGENCY_STOP: source.emergency_stop,
-        Trip.WATCHDOG: source.watchdog_tripped,
-        Trip.SOURCE_FAULT: source.fault,
-    }
-    yield from (_Suspicion(trip, partial(notice, trip)) for trip, raised in flags.items() if raised and needed)
-    low, high = sorted((scan.sent.current, last.watch.slow_current))
-    margin = LEAST_CURRENT + high * plan.settings.current_tolerance_percent / 100
-    mismatch = partial(notice, Trip.CURRENT_MISMATCH, value=source.current, limit=scan.sent.current)
-    if source.current > 1.05 * plan.max_current + LEAST_CURRENT or source.current > 1.5 * high + 5 * margin:
-        yield _Suspicion("surge", mismatch)
-    elif source.current > high + margin:
-        yield _Suspicion("current", mismatch, scans=2)
-    elif not source.current >= low - margin:  # NaN too
-        yield _Suspicion("current", mismatch, scans=3, time=20.0)
-
-
-def _over_temperature(plan: Plan, last: State, now: State) -> Iterator[_Suspicion]:
-    """Any conductor sensor counts, even an outvoted one, unless it got there in a way that no conductor can."""
-    target, sensors = plan.settings.target_c, now.sensors
-    limit = target + plan.settings.over_temperature_k
-    for place in CONDUCTOR_PLACES:
-        trusted = sensors.trusted.get(place, ())
-        for name in plan.groups.get(place, ()):
-            channel = sensors.channels[name]
-            if not channel.value > target + 1:
-                continue
-            witness = name in trusted or not (channel.jumped or channel.aside or now.phase is Phase.REST)
-            coming = _rate(now, place) * _LOOK_AHEAD if name in trusted else 0.0
-            if witness and channel.value + max(coming, 0.0) > limit:
-                yield _Suspicion(name, partial(_too_hot, now, place, name, limit))
+def _look_ahead(now: State) -> Second:
+    return _LOOK_AHEAD + now.calorimetry.lag
 
 
 def _rate(now: State, place: Place) -> float:
     return median_low(now.sensors.channels[name].rate for name in now.sensors.trusted[place])
 
 
-def _too_hot(now: State, place: Place, name: str, limit: Celsius) -> Notice:
-    if (ahead := -_behind(now).get(place, 0.0)) > 1:
-        return notice(Trip.HEATER_STUCK_ON, place, place=PLACE_NAMES[place], value=ahead)
-    return notice(Trip.OVER_TEMPERATURE, name, value=now.sensors.channels[name].value, limit=limit)
+def _unseen(plan: Plan, last: State, now: State, scan: Scan, watch: Watch) -> Iterator[Suspicion]:
+    """The model stands in for a silent logger, but not for an end that was running away when it fell silent."""
+    silent = scan.time - now.sensors.time
+    # With the current off nothing is at stake, and the logger may come back.
+    grace = math.inf if last.phase is Phase.COOL else plan.settings.link_grace_s
+    yield Suspicion("logger", partial(notice, Trip.LOGGER_LINK, value=silent), time=grace)
+    for end in now.sensors.ahead if scan.sent.enabled and now.estimate else ():
+        assert now.estimate is not None
+        gaining = _rate(now, end) - _rate(now, Place.CONDUCTOR)
+        unseen = now.estimate.temperature + now.sensors.ahead[end] + gaining * (silent + _look_ahead(now))
+        if gaining > 0 and unseen > _limit(plan):
+            about = {"place": PLACE_NAMES[end], "value": silent, "rate": 60 * gaining}
+            yield Suspicion(end, partial(notice, Trip.LOGGER_LINK, end, words="unseen-end", **about))  # type: ignore[arg-type]
 
 
-def _not_warming(plan: Plan, balance: Balance) -> Iterator[_Suspicion]:
-    if balance.missing_rise > _MISSING_RISE:
-        yield _Suspicion("warming", partial(notice, Trip.NOT_WARMING, since=balance.missing_since))
-    elif balance.hidden_rise > plan.settings.over_temperature_k:
-        yield _Suspicion("warming", partial(notice, Trip.NOT_WARMING, since=balance.hidden_since))
+def _over_temperature(plan: Plan, now: State, watch: Watch) -> Iterator[Suspicion]:
+    """Any conductor sensor counts, even an outvoted one, unless it got there in a way that no conductor can."""
+    sensors, limit = now.sensors, _limit(plan)
+    for place in CONDUCTOR_PLACES:
+        trusted = sensors.trusted.get(place, ())
+        for name in plan.groups.get(place, ()):
+            channel = sensors.channels[name]
+            if not channel.value > plan.settings.target_c + 0.7:
+                continue
+            witness = name in trusted or not (channel.jumped or channel.aside or now.phase is Phase.REST)
+            rate = max(_rate(now, place), 0.0) if name in trusted else 0.0
+            if witness and channel.value + rate * _look_ahead(now) > limit:
+                yield Suspicion(name, partial(_too_hot, plan, now, watch, place, name, rate))
 
 
-def _still_since(plan: Plan, now: State, place: Place) -> Second:
-    names = now.sensors.trusted.get(place) or plan.groups[place]
-    return max(now.sensors.channels[name].changed for name in names)
+def _too_hot(plan: Plan, now: State, watch: Watch, place: Place, name: str, rate: float) -> Notice:
+    value, limit = now.sensors.channels[name].value, _limit(plan)
+    if now.sensors.ahead.get(place, 0.0) > AHEAD and value - now.sensors.places[place] < 1:
+        return _hot_end(plan, now, watch, place)
+    if value > limit:
+        return notice(Trip.OVER_TEMPERATURE, name, value=value, limit=limit)
+    return notice(Trip.OVER_TEMPERATURE, name, words="rising", value=value, limit=limit, rate=60 * rate)
 
 
-def _unanswered(plan: Plan, now: State, scan: Scan, step: Second) -> dict[Place, Kelvin]:
-    """How far each loop has tried to move a place whose readings have not moved at all."""
-    if not (scan.sent.enabled and scan.readings and now.estimate):
-        return {}
-    errors = {end: (gap, end_time(plan, now.lead)) for end, gap in _behind(now).items()}
-    automatic = now.by_hand is None or now.phase is not Phase.HOLD
-    if automatic and scan.sent.current < 0.99 * plan.ceiling(now.time_above) / max(now.gain, 1):
-        target = plan.settings.target_c if now.paused_at is None else now.paused_at
-        errors[Place.CONDUCTOR] = 0.0 if now.warming_ends else target - now.estimate.temperature, plan.landing_time
-    asked = {}
-    for place, (error, response) in errors.items():
-        if (still := scan.time - _still_since(plan, now, place)) > 0:
-            push = error * step / response * (1 + still / (LEARNING * response))
-            asked[place] = now.watch.unanswered.get(place, 0.0) + push
-    return asked
+def _hot_end(plan: Plan, now: State, watch: Watch, end: Place) -> Notice:
+    """Why an end is ahead: the middle reads low, or else the heater, unless that would have been much quicker."""
+    gaps, balance = now.sensors.ahead, watch.balance
+    if min(gaps.values()) > gaps[end] / 2 and max(balance.missing_rise, balance.hidden_rise / 2) > 0.5:
+        return _not_warming(now, min(balance.missing_since, balance.hidden_since))
+    spare = plan.hardware.heater_power - plan.end_model.conductance * (now.estimate.excess if now.estimate else 0.0)
+    by_heater = plan.end_model.gap(follow(AT_REST, spare, now.time - watch.ahead_since.get(end, now.time)))
+    clamp, about = now.clamps.found.get(end), partial(notice, subject=end, place=PLACE_NAMES[end], value=gaps[end])
+    if clamp and clamp.resistance and (not plan.hardware.heats_ends or by_heater > 2.5 * gaps[end]):
+        return about(Trip.CLAMP_HOT, other=1e6 * clamp.resistance)
+    return about(Trip.HEATER_STUCK_ON) if plan.hardware.heats_ends else about(Trip.CLAMP_HOT, words="hot-end")
 
 
-def _frozen(plan: Plan, now: State, watch: Watch) -> Iterator[_Suspicion]:
-    channels, time = now.sensors.channels, now.sensors.time
-    if (
-        now.phase is not Phase.REST
-        and time - (since := max(c.changed for c in channels.values())) > plan.settings.frozen_s
-    ):
-        yield _Suspicion("frozen", partial(_frozen_notice, Place.CONDUCTOR, since, time))
-    for place, names in now.sensors.trusted.items():
-        if not names or time == (since := _still_since(plan, now, place)):
-            continue
-        repeats = sum(channels[name].repeats for name in names if channels[name].fine)
-        noiseless = len(names) > 1 and repeats >= _FROZEN_REPEATS and time - since >= _FROZEN_TIME
-        if noiseless or (abs(watch.unanswered.get(place, 0.0)) > _UNANSWERED and time - since >= 25):
-            yield _Suspicion("frozen", partial(_frozen_notice, place, since, time))
+def _is_still(now: State, place: Place) -> bool:
+    """Its readings stopped while it was warm. Sensors that were never on the conductor stand still as well."""
+    warm = now.estimate is not None and now.sensors.places.get(place, -math.inf) > now.estimate.room + 3
+    return warm and now.time - now.sensors.still.get(place, now.time) >= 25
 
 
-def _frozen_notice(place: Place, since: Second, time: Second) -> Notice:
-    return notice(Trip.FROZEN, place, since=since, place=PLACE_NAMES[place], value=time - since)
+def _not_warming(now: State, since: Second) -> Notice:
+    if since >= now.sensors.still.get(Place.CONDUCTOR, now.time) - 20 and _is_still(now, Place.CONDUCTOR):
+        return frozen_notice(now, Place.CONDUCTOR)
+    return notice(Trip.NOT_WARMING, since=since)
 
 
-def _lost(plan: Plan, last: State, now: State) -> Iterator[_Suspicion]:
+def _out_of_balance(plan: Plan, now: State, scan: Scan, balance: Balance) -> Iterator[Suspicion]:
+    slack = _BY_HAND if plan.hardware.by_hand else 1.0
+    if balance.missing_rise > slack * _UNEXPLAINED_RISE:
+        yield Suspicion("warming", partial(_not_warming, now, balance.missing_since))
+    elif balance.hidden_rise > slack * plan.settings.over_temperature_k:
+        yield Suspicion("warming", partial(notice, Trip.NOT_WARMING, since=balance.hidden_since))
+    elif balance.surplus_rise > slack * _UNEXPLAINED_RISE:
+        read = highest(scan.source) if scan.source else scan.sent.current
+        yield Suspicion("warming", partial(notice, Trip.WARMING_TOO_FAST, value=read))
+
+
+def _lost(plan: Plan, last: State, now: State) -> Iterator[Suspicion]:
     """The middle may lose one sensor of three; an end needs one. With the current off, the rest are worth logging."""
+    sensors = now.sensors
     for place in CONDUCTOR_PLACES if now.phase is not Phase.COOL else ():
-        wired = len(plan.groups.get(place, ()))
-        needed = max(wired - 1, 1) if place is Place.CONDUCTOR else min(wired, 1)
-        if len(now.sensors.trusted.get(place, ())) < needed:
+        wired, trusted = plan.groups.get(place, ()), sensors.trusted.get(place, ())
+        needed = max(len(wired) - 1, 1) if place is Place.CONDUCTOR else min(len(wired), 1)
+        if len(trusted) < needed:
             key = f"place {place} lost"
             since = last.watch.suspicions.get(key, (now.time, 0))[0] - plan.settings.scan_interval_s
             lost = partial(notice, Trip.SENSORS_LOST, place, since=since, place=PLACE_NAMES[place])
-            yield _Suspicion(key, lost, scans=3, time=20.0)
+            # Spikes that follow one another are given a little longer than sensors that are gone.
+            kept = (sensors.channels[name] for name in wired if name not in sensors.dropped)
+            spiking = sum(bool(channel.aside) and math.isnan(channel.fell_from) for channel in kept)
+            yield Suspicion(key, lost, scans=3 if len(trusted) + spiking < needed else 6, time=20.0)
 
 
-def _ends(now: State, scan: Scan, watch: Watch) -> Iterator[_Suspicion]:
-    for end, gap in _behind(now).items():
+def _ends(plan: Plan, now: State, scan: Scan, watch: Watch) -> Iterator[Suspicion]:
+    for end, ahead in now.sensors.ahead.items():
         heater = scan.sent.left_heater if end is Place.LEFT else scan.sent.right_heater
-        about = partial(notice, subject=end, place=PLACE_NAMES[end], value=abs(gap))
-        if gap < -_END_TRIP and heater == 0 and now.phase.powered:
-            yield _Suspicion(f"place {end} hot", partial(about, Trip.HEATER_STUCK_ON), scans=2)
+        if ahead > _END_TRIP and heater == 0 and now.phase.powered:
+            yield Suspicion(f"place {end} hot", partial(_hot_end, plan, now, watch, end), scans=2)
         # After an interruption an end starts far behind, and has half an hour to catch up.
-        falling = gap > max(_END_TRIP, watch.closest[end] + 4)
-        if scan.sent.enabled and (falling or (now.warming_ends and now.waited > 1800 and gap > END_DIFFERENCE_LIMIT)):
-            yield _Suspicion(f"place {end} cold", partial(about, Trip.HEATER_DEAD), scans=2)
+        falling = -ahead > max(_END_TRIP, watch.closest[end] + 4)
+        overdue = now.warming_ends and now.waited > 1800 and -ahead > END_DIFFERENCE_LIMIT
+        if scan.sent.enabled and plan.hardware.heats_ends and (falling or overdue):
+            yield Suspicion(f"place {end} cold", partial(_cold_end, now, end), scans=2)
+
+
+def _cold_end(now: State, end: Place) -> Notice:
+    return notice(Trip.HEATER_DEAD, end, place=PLACE_NAMES[end], value=-now.sensors.ahead[end])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -52,6 +53,11 @@ class LossModel:
     @property
     def settled(self) -> Lags:
         return (0.0,) * len(self.modes)
+
+    @cached_property
+    def cooling_time(self) -> Second:
+        """The time constant with which the conductor cools, by and large, once the current is off."""
+        return (self.capacity + sum(weight / rate for rate, weight in self.modes)) / self.conductance
 
     def loss(self, lags: Lags, excess: Kelvin, step: Second) -> tuple[WattPerMetre, float]:
         """The mean loss over the next step if the conductor stands still, and what each kelvin of rise adds to it."""

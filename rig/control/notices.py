@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal, TypeAlias
 
+from cable.places import sensor_name
 from cable.units import Second
 from cable.words import Text, fill, msg
 
@@ -39,6 +40,10 @@ class Trip(StrEnum):
     SENSORS_LOST = "sensors-lost"
     FROZEN = "frozen"
     CURRENT_MISMATCH = "current-mismatch"
+    METER_STUCK = "meter-stuck"
+    METERS_DISAGREE = "meters-disagree"
+    WARMING_TOO_FAST = "warming-too-fast"
+    CLAMP_HOT = "clamp-hot"
     HEATER_STUCK_ON = "heater-stuck-on"
     HEATER_DEAD = "heater-dead"
     LOGGER_LINK = "logger-link"
@@ -68,23 +73,33 @@ class Alarm(StrEnum):
     OFF_UNCONFIRMED = "off-unconfirmed"
     NOTIFY_FAILED = "notify-failed"
     CLOCK_BACK = "clock-back"
+    CLAMP_RESISTANCE = "clamp-resistance"
+    METER_DOUBTED = "meter-doubted"
+    HEATER_BOUNDED = "heater-bounded"
+    DEVICE_SILENT = "device-silent"
+
+
+HELD_BACK = "held-back"
+"""The code of the notice that says why less current flows than the test asks for. Its subject is the reason."""
 
 
 _WORDS: dict[str, Text] = {
     Trip.OVER_TEMPERATURE: msg("Over-temperature: {subject} reads {value:.1f} °C, and the limit is {limit:g} °C"),
     Trip.NOT_WARMING: msg(
-        "The conductor does not warm as its current says it must. Check that its sensors are in place"
+        "The conductor does not warm as its current says it must. "
+        "Check that its sensors are in place, and that the current meter does not read high"
     ),
     Trip.SENSORS_LOST: msg("{place}: too few sensors can be trusted. Check them and their leads"),
     Trip.FROZEN: msg("{place}: the readings have not changed for {value:.0f} s. Check that the logger is scanning"),
     Trip.CURRENT_MISMATCH: msg(
-        "The current is {value:.0f} A where {limit:.0f} A was commanded. Check the source and the loop"
+        "The current is {value:.0f} A where {limit:.0f} A was commanded. Check the source, the loop and the meter"
     ),
     Trip.HEATER_STUCK_ON: msg(
-        "{place}: {value:.1f} K above the middle with its heater off. The heater is stuck on, or the clamp is hot"
+        "{place}: {value:.1f} K above the middle, and too hot although the heater was turned down. "
+        "The heater is stuck on, the clamp has come loose, or the sensors read high"
     ),
     Trip.HEATER_DEAD: msg(
-        "{place}: {value:.1f} K below the middle. Its heater is dead or too weak, or its sensors have fallen out"
+        "{place}: {value:.1f} K below the middle. Its heater is dead or too weak, or its sensors read low"
     ),
     Trip.LOGGER_LINK: msg("The logger has not answered for {value:.0f} s"),
     Trip.SOURCE_LINK: msg("The PLC has not answered for {value:.0f} s"),
@@ -118,6 +133,73 @@ _WORDS: dict[str, Text] = {
     Alarm.CLOCK_BACK: msg(
         "The PC's clock has gone back, so the length of the interruption is not known and the results are in doubt"
     ),
+    "rising": msg(
+        "Over-temperature: {subject} reads {value:.1f} °C and rises by {rate:.1f} K a minute, so the conductor is "
+        "about to pass its limit of {limit:g} °C"
+    ),
+    "over-limit": msg("The current is {value:.0f} A, and the limit is {limit:.0f} A. Check the source and the meter"),
+    "unseen-end": msg(
+        "{place}: it was gaining {rate:.1f} K a minute on the middle when the logger fell silent {value:.0f} s ago, "
+        "so it may be too hot by now. Check its heater and the logger"
+    ),
+    Trip.METER_STUCK: msg(
+        "The source was moved, but the current still reads {value:.0f} A. "
+        "The meter is stuck or clips, the source does not move, or the loop is open"
+    ),
+    Trip.METERS_DISAGREE: msg(
+        "The current reads {value:.0f} A, but {other:.0f} A on the second meter. Check both meters and their ratios"
+    ),
+    Trip.WARMING_TOO_FAST: msg(
+        "The conductor warms faster than the {value:.0f} A on the meter can explain. "
+        "Check the meter's ratio, the conductor in the sample file, and the conductor's sensors"
+    ),
+    Trip.CLAMP_HOT: msg(
+        "{place}: {value:.1f} K above the middle, as a clamp of about {other:.1f} µΩ would make it. "
+        "Clean and tighten the clamp, and check that the sensors do not read high"
+    ),
+    "hot-end": msg("{place}: {value:.1f} K above the middle, and it has no heater. Clean and tighten the clamp"),
+    Alarm.CLAMP_RESISTANCE: msg(
+        "{place}: the end heats itself, as a clamp of {value:.1f} ± {other:.1f} µΩ would. "
+        "Clean and tighten the clamp when the current is off"
+    ),
+    Alarm.METER_DOUBTED: msg(
+        "The conductor takes {value:.0f} % more heat than the meter's current gives. "
+        "Check the meter's ratio, and the conductor in the sample file"
+    ),
+    "travel": msg(
+        "The current reads {value:.0f} A, but the source has been moved far enough for {other:.0f} A. "
+        "The meter drifts or clips, or the mains has sagged"
+    ),
+    "command": msg("The current reads {value:.0f} A where {other:.0f} A is commanded. Check the meter and the source"),
+    Alarm.HEATER_BOUNDED: msg(
+        "{place}: the end asks for more heat than it can need, and its heater is held back. "
+        "Its sensors may read low, or a draught may cool it"
+    ),
+    Alarm.DEVICE_SILENT: msg("A part of the rig does not answer ({reason})"),
+    "limit": msg("The current is held back to {value:.0f} A, so that it stays within its limit of {limit:.0f} A"),
+    "prolonged-limit": msg(
+        "The current is held back to {value:.0f} A, because {limit:.0f} A is the limit for prolonged running"
+    ),
+    "proving": msg(
+        "The current is held back to {value:.0f} A for some minutes, until the conductor's warming has proved the "
+        "current meter"
+    ),
+    "heat": msg(
+        "The current is held back to {value:.0f} A. The conductor takes {other:.0f} % more heat than the meter shows, "
+        "so the true current may be at its limit of {limit:.0f} A"
+    ),
+    "reckoned": msg(
+        "The current is held back to {value:.0f} A, because the source has already been moved far enough for "
+        "{other:.0f} A"
+    ),
+    "clamp": msg(
+        "The current is held back to {value:.0f} A. "
+        "{place}: it runs ahead of the middle, as a clamp of about {other:.1f} µΩ would make it"
+    ),
+    "end-ahead": msg(
+        "The current is held back to {value:.0f} A. {place}: it runs ahead of the middle, and a heater cannot cool it"
+    ),
+    "cold-ends": msg("The current is held back until the heaters have brought the ends level with the middle"),
     Phase.REST: msg("Checking that the sample is at rest"),
     Phase.HEAT: msg("Heating at up to {value:.0f} A"),
     Phase.HOLD: msg("Holding {limit:g} °C for {value:g} h"),
@@ -147,8 +229,19 @@ class Notice:
 
 
 def notice(
-    code: str, subject: str = "", *, kind: Kind = "phase", since: Second | None = None, **values: float | str | Text
+    code: str,
+    subject: str = "",
+    *,
+    kind: Kind = "phase",
+    since: Second | None = None,
+    words: str = "",
+    **values: float | str | Text,
 ) -> Notice:
-    """The notice for a trip, an alarm, a phase or another of the codes above."""
+    """The notice for a trip, an alarm, a phase or another of the codes above.
+
+    `words` names another wording, where one code has several reasons.
+    """
     kind = "trip" if isinstance(code, Trip) else "alarm" if isinstance(code, Alarm) else kind
-    return Notice(kind, str(code), fill(_WORDS[code], subject=subject, **values), str(subject), since)
+    return Notice(
+        kind, str(code), fill(_WORDS[words or code], subject=sensor_name(subject), **values), str(subject), since
+    )

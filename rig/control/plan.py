@@ -10,6 +10,7 @@ from cable.errors import InputError
 from cable.places import SENSORS, Place, place_of
 from cable.units import Ampere, Celsius, Kelvin, OhmPerMetre, Second
 from cable.words import msg
+from rig.control.end_model import EndModel
 from rig.control.model import USUAL_ROOM, Lags, LossModel
 from rig.control.settings import RIG_CURRENT_LIMIT, TestSettings
 
@@ -48,6 +49,10 @@ class Plan:
         """The sensors at each place that has any."""
         found = {place: tuple(name for name in self.hardware.sensors if place_of(name) is place) for place in Place}
         return {place: names for place, names in found.items() if names}
+
+    @cached_property
+    def end_model(self) -> EndModel:
+        return EndModel.of(self.cable, self.model)
 
     @cached_property
     def max_current(self) -> Ampere:

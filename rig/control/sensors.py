@@ -51,12 +51,14 @@ class Sensors:
     places: Mapping[Place, Celsius] = field(default_factory=dict)  # only those with a trusted sensor
     time: Second = 0.0
     slowest: Mapping[Place, Celsius] = field(default_factory=dict)  # what the slowest sound sensor would read
+    ahead: Mapping[Place, Kelvin] = field(default_factory=dict)  # of the middle, for each end
+    still: Mapping[Place, Second] = field(default_factory=dict)  # since when a place's readings have not changed
 
 
 def screen(plan: Plan, last: Sensors, readings: Mapping[str, Celsius], time: Second) -> Sensors:
     """Take in one scan."""
     channels: dict[str, Channel] = {}
-    dropped, trusted, places, slowest = set(last.dropped), {}, {}, dict(last.slowest)
+    dropped, trusted, places, still, slowest = set(last.dropped), {}, {}, {}, dict(last.slowest)
     step = max(time - last.time, 1e-3)
     regular = step < 1.5 * plan.settings.scan_interval_s  # after a gap, a channel's course is not known
     for place, names in plan.groups.items():
@@ -67,6 +69,9 @@ def screen(plan: Plan, last: Sensors, readings: Mapping[str, Celsius], time: Sec
             if name not in dropped and not math.isnan(channel.value):
                 values[name] = channel.value
         outvoted = _outvoted(plan, last, place, values, channels)
+        if changes := sorted([channels[name].changed for name in values]):
+            # On the conductor, one live sensor does not speak for two that stand still.
+            still[place] = changes[(len(changes) - 1) // 2 if place in CONDUCTOR_PLACES else -1]
         for name in list(values):
             channel = channels[name]
             if name in outvoted or channel.strikes:
@@ -82,7 +87,9 @@ def screen(plan: Plan, last: Sensors, readings: Mapping[str, Celsius], time: Sec
             slowest[place] = agreed + (slowest.get(place, agreed) - agreed) * math.exp(-step / SLOWEST_SENSOR)
         elif values:
             places[place] = sum(values.values()) / len(values)
-    return Sensors(channels, frozenset(dropped), trusted, places, time, slowest)
+    middle = places.get(Place.CONDUCTOR)
+    ahead = {end: places[end] - middle for end in CONDUCTOR_PLACES[1:] if end in places and middle is not None}
+    return Sensors(channels, frozenset(dropped), trusted, places, time, slowest, ahead, still)
 
 
 def _follow(last: Channel | None, value: Celsius, time: Second, step: Second, regular: bool) -> Channel:

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from cable.places import Place
 from cable.units import Ampere, Celsius, Kelvin, Second, WattPerMetre
 from cable.words import Text
+from rig.control.calorimetry import Calorimetry
+from rig.control.clamps import Clamps
 from rig.control.loops import Estimate
 from rig.control.notices import Notice, Phase
+from rig.control.plan import Plan
 from rig.control.sensors import Sensors
 from rig.instruments import Command, SourceState
 
@@ -33,6 +36,8 @@ class Balance:
 
     missing_rise: Kelvin = 0.0  # that the current must have caused and the sensors have not shown
     missing_since: Second = 0.0
+    surplus_rise: Kelvin = 0.0  # that the sensors have shown and the current that was read cannot have caused
+    slow_heat: WattPerMetre = 0.0  # I²R, as slow sensors would have felt it
     witnesses: tuple[str, ...] = ()  # the sensors outside the insulation
     flow: WattPerMetre = 0.0  # into the insulation, smoothed
     drop: Kelvin = 0.0  # across it, smoothed alike
@@ -45,6 +50,14 @@ class Balance:
         return self.flow / self.conductance - self.drop if math.isfinite(self.conductance) else 0.0
 
 
+class Unshown(NamedTuple):
+    """What the current should have done to the middle since its readings last changed."""
+
+    scale: float | None = None  # of the loss, as it was known then
+    rise: Kelvin = 0.0
+    most: Kelvin = 0.0  # that this rise has been
+
+
 @dataclass(frozen=True)
 class Watch:
     """The interlocks' memory."""
@@ -54,6 +67,20 @@ class Watch:
     unanswered: Mapping[Place, Kelvin] = field(default_factory=dict)  # asked of a place whose readings stand still
     closest: Mapping[Place, Kelvin] = field(default_factory=dict)  # the least that each end has been behind
     slow_current: Ampere = 0.0  # where a sluggish source would have got to
+    read_current: Ampere = 0.0  # at the last scan that the source answered
+    ahead_since: Mapping[Place, Second] = field(default_factory=dict)  # of each end that runs ahead of the middle
+    unshown: Unshown = field(default_factory=Unshown)
+
+
+@dataclass(frozen=True)
+class Need:
+    """The heat that an end takes to stay level with a steady middle."""
+
+    steady: Second = 0.0  # for how long it has been weighed
+    conductance: float = 0.0  # W for each kelvin above the room
+    temperature: Celsius = 0.0  # at which it was weighed
+    outside: Kelvin = 0.0  # the furthest that the cable's surface has since been above the room
+    bounded: bool = False  # the loop asks for more than this need can explain
 
 
 @dataclass(frozen=True)
@@ -81,3 +108,13 @@ class State:
     alarms: frozenset[str] = frozenset()  # the keys of those that are active
     sensors: Sensors = field(default_factory=Sensors)
     watch: Watch = field(default_factory=Watch)
+    calorimetry: Calorimetry = field(default_factory=Calorimetry)
+    clamps: Clamps = field(default_factory=Clamps)
+    needs: Mapping[Place, Need] = field(default_factory=dict)
+    trims: tuple[Kelvin, Kelvin] = (0.0, 0.0)  # added to the setpoints of the ends' own controllers
+    said: Mapping[str, Second] = field(default_factory=dict)  # when each reason for holding back was last recorded
+    doubts: Mapping[str, Second] = field(default_factory=dict)  # since when each slow alarm's condition has held
+
+    def aim(self, plan: Plan) -> Celsius:
+        """The temperature to which the conductor is being brought."""
+        return plan.settings.target_c if self.paused_at is None else self.paused_at

@@ -8,7 +8,7 @@ from enum import StrEnum
 from cable.errors import InputError
 from cable.places import SENSORS, Place
 from cable.units import Second
-from cable.words import msg
+from cable.words import Text, msg
 
 
 class FaultKind(StrEnum):
@@ -97,7 +97,7 @@ _GROUPS = {
     "core": (Place.CONDUCTOR, Place.LEFT, Place.RIGHT),
     "outer": (Place.INSULATION, Place.SHEATH, Place.SURFACE),
 }
-_FORM = "Write KIND[:TARGET][=SIZE][@START_S[+DURATION_S]], such as sensor-open:conductor_2@3600+60"
+_FORM = msg("Write KIND[:TARGET][=SIZE][@START_S[+DURATION_S]], such as sensor-open:conductor_2@3600+60")
 
 
 @dataclass(frozen=True)
@@ -116,17 +116,17 @@ class Fault:
 
     def __post_init__(self) -> None:
         if self.kind not in list(FaultKind):
-            raise InputError(f"unknown fault '{self.kind}'", f"Choose one of {', '.join(FaultKind)}")
+            raise InputError(msg("unknown fault '{kind}'", kind=self.kind), _one_of(list(FaultKind)))
         object.__setattr__(self, "kind", FaultKind(self.kind))
         signed = self.kind in _SIGNED
         sized = self.size is None or (abs(self.size) < 1e6 and (signed or self.size > 0))
         if not (0 <= self.at < math.inf and self.duration > 0 and sized):
             raise InputError(
-                "a fault's start, duration or size is out of range", "Give positive numbers", place=self.kind
+                msg("a fault's start, duration or size is out of range"), msg("Give positive numbers"), place=self.kind
             )
         if self.target and self.target not in (targets := _targets(self.kind)):
-            remedy = f"Choose one of {', '.join(targets)}" if targets else "Leave it out"
-            raise InputError(f"unknown target '{self.target}'", remedy, place=self.kind)
+            remedy = _one_of(targets) if targets else msg("Leave it out")
+            raise InputError(msg("unknown target '{target}'", target=self.target), remedy, place=self.kind)
 
     @classmethod
     def parse(cls, written: str) -> "Fault":
@@ -138,7 +138,7 @@ class Fault:
         try:
             numbers = float(start or 0), float(duration or math.inf), float(size) if size else None
         except ValueError:
-            raise InputError(f"cannot read the fault '{written}'", _FORM) from None
+            raise InputError(msg("cannot read the fault '{written}'", written=written), _FORM) from None
         return cls(kind.replace("_", "-").lower(), numbers[0], numbers[1], target, numbers[2])  # type: ignore[arg-type]
 
     @property
@@ -161,6 +161,10 @@ def clamp_resistances(sound: tuple[float, float], faults: Sequence[Fault]) -> tu
     loose = [fault for fault in faults if fault.kind is FaultKind.CLAMP_LOOSE]
     left, right = (sum(f.magnitude for f in loose if f.target in (end, "")) * 1e-6 for end in ("left", "right"))
     return sound[0] + left, sound[1] + right
+
+
+def _one_of(choices: Sequence[str]) -> Text:
+    return msg("Choose one of {choices}", choices=", ".join(choices))
 
 
 def _targets(kind: FaultKind) -> tuple[str, ...]:

@@ -50,7 +50,8 @@ def all_nine(fault):
 def test_a_fault_trips_in_time_and_is_explained(tmp_path, faults, trip):
     trial = suffer(tmp_path, faults)
     assert (trial.ending.outcome, trial.ending.reason.code) == ("tripped", trip)
-    assert problems_of(trial, tmp_path, must_finish=False) == []
+    assert not any(problems_of(trial, tmp_path).values())
+    assert trial.hottest < 95
     assert trial.ending.switched_off == (faults != "source-link-lost@600")
     assert trial.status.resumable
 
@@ -77,7 +78,8 @@ def test_brief_losses_and_late_replies_are_ridden_through(tmp_path, link):
         "logger-link-lost@3950+90"
     )
     trial = suffer(tmp_path, faults, link=link)
-    assert problems_of(trial, tmp_path, must_finish=True) == []
+    assert trial.ending.outcome == "finished"
+    assert not any(problems_of(trial, tmp_path).values())
     assert trial.overshoot <= 0.3
     assert {"logger-silent", "source-silent", "source-stopped"} <= set(trial.alarms)
 
@@ -93,7 +95,6 @@ def test_every_fault_can_be_named():
     assert set(FAULT_NAMES) == {*FaultKind, "disk-full"}
 
 
-@pytest.mark.parametrize("seed", [3])
-def test_a_slice_of_the_campaign(seed):
-    runs = try_rig(seed, sound=TestSettings(hold_h=0.1, cool_h=0))
-    assert [run.problems for run in runs] == [()] * 5
+def test_a_slice_of_the_campaign():
+    runs = try_rig(20, TestSettings(hold_h=0.1, cool_h=0.05, rest_wait_h=0.1), sockets=False)
+    assert [run.problems for run in runs] == [()] * 6

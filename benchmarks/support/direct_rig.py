@@ -1,0 +1,205 @@
+"""A virtual rig with no sockets and no record, which can be copied in the middle of a test.
+
+The control, the source's driver, the PLC's twin, the sensors and the plant are the real ones. Left out are the
+loggers' protocols and the program's loop, for which `DirectRig.scan` stands in.
+"""
+
+import copy
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from cable.construction import Cable
+from cable.settings import parse_settings
+from cable.words import verbatim
+from rig.clock import SteppedClock
+from rig.control.current_checks import glance_interval, is_surge
+from rig.control.notices import Notice, Phase
+from rig.control.plan import Hardware, plan_test
+from rig.control.sequence import decide
+from rig.control.settings import TestSettings
+from rig.control.state import Scan, State
+from rig.drivers.accessories import Accessories
+from rig.drivers.plc import Plc
+from rig.drivers.source_settings import SourceKind, SourceSettings
+from rig.instruments import Command, LinkError, RigError
+from rig.virtual.controller_twin import ControllerTwin
+from rig.virtual.equipment import Equipment
+from rig.virtual.faults import Fault, FaultKind, clamp_resistances
+from rig.virtual.plant import Plant, Truth
+from rig.virtual.plc_twin import PlcTwin
+from rig.virtual.sensors import Sensors
+
+SOCKET_FAULTS = ("late-reply", "restart", "idle-close", "disk-full")
+"""The endings of the faults that befall a link or the PC, and that this rig therefore cannot have."""
+
+_SILENCE = verbatim("no answer")
+_INPUTS = range(10, 16)
+_INSTANT = 1e-6
+
+
+@dataclass(frozen=True)
+class Build:
+    """What the rig is made of."""
+
+    cable: Cable
+    truth: Truth | None = None
+    test: TestSettings = field(default_factory=TestSettings)
+    source: SourceKind = "setpoint"
+    equipment: Equipment = field(default_factory=Equipment)
+    decimals: int = 3  # of the logger's readings; a recorder has 1
+    seed: int = 0
+
+
+class _Link:
+    """The PLC's registers, without Modbus between them and the driver."""
+
+    def __init__(self, twin: PlcTwin) -> None:
+        self._twin, self.silent = twin, False
+
+    def read(self) -> dict[int, dict[int, int]]:
+        if self.silent:
+            raise LinkError(_SILENCE)
+        return {3: dict(zip(_INPUTS, self._twin.read(3, _INPUTS), strict=True))}
+
+    def write(self, address: int, words: Sequence[int], urgent: bool = False) -> None:
+        if self.silent:
+            raise LinkError(_SILENCE)
+        self._twin.write(dict(enumerate(words, address)))
+
+    def failure(self, problem: object) -> LinkError:
+        return LinkError(problem)
+
+
+class _Controller:
+    def __init__(self, twin: ControllerTwin, idle: float) -> None:
+        self._twin, self._idle = twin, idle
+
+    def send(self, setpoint: float | None) -> float | None:
+        self._twin.write({2: round(10 * (self._idle if setpoint is None else setpoint))})
+        return setpoint
+
+
+class DirectRig:
+    def __init__(self, build: Build, faults: Iterable[str] = ()) -> None:
+        self.build, self.plant, self._clock = build, Plant(build.cable, build.truth, build.seed), SteppedClock()
+        table = build.equipment.table(build.source, "tcp", self.plant.truth.heater_power, None)
+        self._settings = source = parse_settings(SourceSettings, table)
+        hardware = Hardware(source.max_current_a, source.nominal_heater_power_w, source.fall_rate)
+        self.plan = plan_test(build.cable, build.test, replace(hardware, heaters=source.heaters))
+        self.plc, self._sensors = PlcTwin(source, self.plant, build.seed), Sensors(self.plant, build.seed)
+        ends = [_Controller(twin, 0.0) for twin in self.plc.controllers]
+        beside = Accessories(None, self.plc.check_meter if source.check_meter else None, ends)  # type: ignore[arg-type]
+        test = build.test
+        self._source = Plc(
+            source, self._clock, test.scan_interval_s, test.source_lag_s, None, beside, test.max_current_a
+        )
+        self._link = self._source._io.link = _Link(self.plc)  # type: ignore[assignment]
+        self.state, self.sent = State(lead=test.end_lead_k, time=-0.001), Command()
+        self.notices: list[tuple[float, Notice]] = []
+        self.hottest, self.most_current = self.plant.hottest, 0.0
+        self.hold_error = 0.0  # the true middle's furthest from the target, in the last hold
+        self.end_error = self.meter_error = 0.0  # of the true ends from the middle; of the reading, as a share
+        self._faults: list[Fault] = []
+        self._active: list[Fault] = []
+        self._readings: dict[str, float] = {}
+        self._send_failed = False
+        self.inject(*faults)
+
+    @property
+    def time(self) -> float:
+        return self._clock.monotonic()
+
+    @property
+    def reason(self) -> Notice:
+        return self.notices[-1][1]
+
+    @property
+    def alarms(self) -> list[str]:
+        return [notice.code for _, notice in self.notices if notice.kind == "alarm"]
+
+    def fork(self) -> "DirectRig":
+        """A rig that has been through all the same, and goes on by itself."""
+        shared = (self.build, self.plan, self.state, self._settings, self.plant.cable, *self.notices)
+        return copy.deepcopy(self, {id(part): part for part in shared})
+
+    def inject(self, *faults: str) -> None:
+        self._faults += map(Fault.parse, faults)
+        self._suffer()
+
+    def run(self, until: float = math.inf) -> "DirectRig":
+        while self.state.outcome is None and self.time < until:
+            self.scan()
+        return self
+
+    def scan(self) -> None:
+        """One scan and the wait for the next. After the last, the heaters' stored heat is given time to arrive."""
+        source = None
+        with suppress(RigError):
+            source = self._source.read()
+        readings = self._read_logger()
+        errors = (_SILENCE if failed else None for failed in (self._send_failed or not source, readings is None))
+        decision = decide(self.plan, self.state, Scan(self.time, source, readings, self.sent, *errors))
+        holding = self.state.phase is Phase.HOLD
+        self.state = decision.state
+        self.notices += [(self.time, notice) for notice in decision.notices]
+        self._note(holding, source.current if source else None)
+        try:
+            self.sent, self._send_failed = self._source.apply(decision.command), False
+        except RigError:
+            self._send_failed = True
+        if self.state.outcome:
+            for _ in range(60):
+                self._sleep(3.0)
+                with suppress(RigError):
+                    self._source.switch_off()
+        else:
+            self._wait()
+
+    def _note(self, holding: bool, read: float | None) -> None:
+        middle = self.plant.conductor
+        if holding:
+            self.hold_error = max(self.hold_error, abs(middle - self.build.test.target_c))
+        elif self.state.phase is Phase.HOLD:
+            self.hold_error = 0.0
+        if self.plant.current > 100:
+            self.end_error = max(self.end_error, *(abs(end - middle) for end in self.plant.ends))
+            self.meter_error = max(self.meter_error, abs((read or self.plant.current) / self.plant.current - 1))
+
+    def _wait(self) -> None:
+        glance = glance_interval(self.plan, self.state)
+        for left in reversed(range(round(self.build.test.scan_interval_s / glance))):
+            self._sleep(glance)
+            with suppress(RigError):
+                if left and is_surge(self.plan, self.state, self.sent, self._source.read()):
+                    return
+
+    def _read_logger(self) -> dict[str, float] | None:
+        kinds = {fault.kind for fault in self._active}
+        if FaultKind.LOGGER_LINK_LOST in kinds:
+            return None
+        if FaultKind.LOGGER_FROZEN not in kinds or not self._readings:
+            self._readings = {name: round(value, self.build.decimals) for name, value in self._sensors.read().items()}
+        return self._readings
+
+    def _sleep(self, duration: float) -> None:
+        until = self.time + duration
+        while until - self.time > _INSTANT:
+            step = max(min(until - self.time, self._next_fault - self.time, self.plc.next_change()), _INSTANT)
+            self.plc.step(step)
+            self._clock.sleep(step)
+            self.hottest = max(self.hottest, self.plant.hottest)
+            self.most_current = max(self.most_current, self.plant.current)
+            if self.time >= self._next_fault - _INSTANT:
+                self._suffer()
+
+    def _suffer(self) -> None:
+        now = self.time + _INSTANT
+        self._active = [fault for fault in self._faults if fault.at <= now < fault.end]
+        changes = (time for fault in self._faults for time in (fault.at, fault.end) if time > now)
+        self._next_fault = min(changes, default=math.inf)
+        self.plc.suffer(self._active)
+        self._sensors.suffer(self._active)
+        self.plant.clamp_resistance = clamp_resistances(self.plant.truth.clamp_resistance, self._active)
+        self._link.silent = any(fault.kind is FaultKind.SOURCE_LINK_LOST for fault in self._active)
