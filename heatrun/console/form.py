@@ -1,6 +1,7 @@
 """A form drawn from a settings model, so that the page and the file can never disagree on what may be set."""
 
 import copy
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from functools import partial
@@ -23,6 +24,8 @@ from heatrun.console.widgets import REMOVE, Words, box, button, field
 from procedures.files import SETTINGS_LIMIT, read_settings
 
 MOST_ITEMS = 200  # of a list that is drawn field by field
+# A key, unless it is quoted as what was typed. The blanks that part it from Chinese go with it.
+_KEY = re.compile(r"(?:(?<=[^ -~]) )?(?<![\w'“./-])([a-z][a-z0-9]*(?:_[a-z0-9]+)+)\b(?: (?=[^ -~]))?", re.ASCII)
 _YES_NO = {True: msg("Yes"), False: msg("No")}
 _WIDE = {"name", "lab_name", "lab_address", "customer", "customer_address"}
 _WIDE |= {"current_steps", "temperature_unit", "rest_h", "fault"}
@@ -87,7 +90,16 @@ class Form(Generic[Model]):
         frame.classes("wrong")
         if say(error.problem, "en") == "this key is missing":
             return InputError(msg("this is empty"), msg("Fill it in"), place=name)
-        return InputError(error.problem, error.remedy, place=name)
+        return InputError(self._with_labels(error.problem), self._with_labels(error.remedy), place=name)
+
+    def _with_labels(self, words: Words) -> str:
+        """A refusal names other keys as the file does; on a page they go by their labels."""
+
+        def label(key: re.Match[str]) -> str:
+            found = self._lookup(self.labels, key[1])
+            return tr(msg("“{label}”", label=found)) if found else key[0]
+
+        return _KEY.sub(label, tr(words))
 
     def text(self) -> str:
         """The form as its TOML file."""

@@ -23,11 +23,13 @@ _REMEDIES = {
     "`heatrun group build": msg("Give the group-model.json from “Model”"),
     "`heatrun group track": msg("Give the state.json from “Load history”"),
 }
-# Phrases within any message: a pattern, and what takes its place.
+# Phrases within any message: a phrase, and what takes its place.
 _PHRASES = {
-    msg("`heatrun group`"): msg("the “Buried group” page"),
-    msg("Name it as current_a, or give"): msg("Choose it below, or in step 1 give"),
-    msg("the amperes for a reading of 1 with --current-scale"): msg("--current-scale"),
+    msg("`heatrun group`", context="part of another message"): msg("the “Buried group” page"),
+    msg("Name it as current_a, or give", context="part of another message"): msg("Choose it below, or in step 1 give"),
+    msg("the amperes for a reading of 1 with --current-scale", context="part of another message"): msg(
+        "--current-scale", context="stands for the field's label"
+    ),
 }
 
 
@@ -43,5 +45,5 @@ def for_a_page(words: InputError | Text, language: Language) -> str:
     else:
         message = words(language)
     for theirs, ours in _PHRASES.items():
-        message = re.sub(theirs(language), ours(language), message)
+        message = message.replace(theirs(language), ours(language))
     return re.sub(r"--([a-z][a-z-]*)", named, message)

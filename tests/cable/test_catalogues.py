@@ -82,3 +82,13 @@ def test_a_reworded_message_keeps_its_translation_for_review(tmp_path):
     assert tool.update(path, source) == 2
     found = {key[1]: (each.string, each.fuzzy) for key, each in entries(tool.read(path)).items()}
     assert found == {"Check the paths": ("Voir", True), "5 % of {value}": ("", False)}
+
+
+def test_the_chinese_keeps_to_the_glossary():
+    table = (tool.ROOT / "docs" / "translating.md").read_text(encoding="utf-8").partition("## Chinese glossary")[2]
+    rows = [line.split("|")[2:4] for line in table.splitlines() if line.startswith("|") and CHINESE.search(line)]
+    used, refused = ({word.strip() for row in rows for word in row[n].split(",")} - {""} for n in (0, 1))
+    assert {"热阻系数", "品字形"} <= refused
+    chinese = catalogue("zh").values()
+    assert not [(word, each) for word in refused for each in chinese if word in each]
+    assert not [word for word in used if not any(word in each for each in chinese)]
