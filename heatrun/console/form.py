@@ -90,13 +90,14 @@ class Form(Generic[Model]):
         frame.classes("wrong")
         if say(error.problem, "en") == "this key is missing":
             return InputError(msg("this is empty"), msg("Fill it in"), place=name)
-        return InputError(self._with_labels(error.problem), self._with_labels(error.remedy), place=name)
+        problem, remedy = (self._with_labels(words, place) for words in (error.problem, error.remedy))
+        return InputError(problem, remedy, place=name)
 
-    def _with_labels(self, words: Words) -> str:
+    def _with_labels(self, words: Words, place: str) -> str:
         """A refusal names other keys as the file does; on a page they go by their labels."""
 
         def label(key: re.Match[str]) -> str:
-            found = self._lookup(self.labels, key[1])
+            found = self._lookup(self.labels, f"{place.rpartition('.')[0]}.{key[1]}")
             return tr(msg("“{label}”", label=found)) if found else key[0]
 
         return _KEY.sub(label, tr(words))

@@ -1,5 +1,6 @@
 """What surrounds every page: the bar with the stop button, the language switch and the watch for staleness."""
 
+import json
 import shutil
 import uuid
 from collections.abc import Awaitable, Callable, Iterable
@@ -23,6 +24,7 @@ REFRESH_S = 1.0
 SIMULATED = msg("Simulated")
 
 # Each section's address, name, and whether it is only for those who control.
+_QUASAR_PACK = msg("en-US", context="the name of the language pack of Quasar for this language")
 SECTIONS = {
     "/setup": (msg("Set up"), True),
     "/watch": (msg("Watch"), False),
@@ -136,6 +138,7 @@ async def show(console: Console, section: str, page: Callable[[Visit], Awaitable
     root = ui.element("div")
 
     async def draw() -> None:
+        ui.run_javascript(f"heatrun.usePack({json.dumps(tr(_QUASAR_PACK))})")
         ui.page_title(f"{tr(SECTIONS[section][0])} · heatrun")
         with root.clear():
             in_hand = _bar(visit, section, switch_language)

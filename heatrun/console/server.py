@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 import uvicorn
 from fastapi import FastAPI, HTTPException, Request
-from fastapi.responses import FileResponse, RedirectResponse, Response
+from fastapi.responses import FileResponse, PlainTextResponse, RedirectResponse, Response
 from fastapi.staticfiles import StaticFiles
 from nicegui import app, run, ui
 from pylopdf_fonts_zh_cn import sans_path
@@ -20,7 +20,7 @@ from cable.foreign import why
 from cable.words import msg
 from heatrun.console.access import Access, Role
 from heatrun.console.frame import run_address, show
-from heatrun.console.gate import Gate, session_of
+from heatrun.console.gate import Gate, language_of, session_of
 from heatrun.console.handover import DOWNLOADS
 from heatrun.console.pages import analyse, calculate, compare, past_runs, results, setup, watch
 from heatrun.console.runs_folder import RunsFolder
@@ -102,10 +102,15 @@ def _add_files(site: FastAPI, runs: RunsFolder) -> None:
         return FileResponse(path, headers={"Content-Disposition": disposition, "Cache-Control": "no-store"})
 
 
+def _not_found(request: Request, _: Exception) -> Response:
+    return PlainTextResponse(msg("The console has no such page.")(language_of(request)), 404)
+
+
 def _site(console: Console) -> Gate:
     site = FastAPI(openapi_url=None)
     _add_files(site, console.runs)
     _add_pages(console)
+    app.add_exception_handler(404, _not_found)
     app.colors(primary="#14629e", negative="#bf2a2a", positive="#1c7c54")
     head = '<link rel="stylesheet" href="/static/console.css"><script src="/static/console.js"></script>'
     ui.add_head_html(head, shared=True)

@@ -21,6 +21,13 @@ window.heatrun = (() => {
       document.cookie = `heatrun-language=${language}; path=/; max-age=31536000; samesite=lax`;
       document.documentElement.lang = language;
     },
+    // Quasar's own words, most of them for screen readers, come in packs that lie beside its script.
+    usePack(name) {
+      const script = document.createElement("script");
+      script.src = new URL(`lang/${name}.umd.prod.js`, document.querySelector("script[src*='/quasar.umd']").src);
+      script.onload = () => Quasar.Lang.set(Quasar.Lang[name.replaceAll("-", "")]);
+      document.head.append(script);
+    },
     showWrong() {
       setTimeout(() => document.querySelector(".case .field.wrong")?.scrollIntoView({ block: "nearest" }), 100);
     },
