@@ -13,7 +13,7 @@ from rig.drivers.motor import Motor
 from rig.drivers.registers import LAYOUTS, decode, layout_remedy
 from rig.drivers.source_io import SourceIo
 from rig.drivers.source_settings import LONGEST_PULSE_S, TEST_VALUE, SourceSettings
-from rig.drivers.steering import Regulator
+from rig.drivers.steering import LARGEST_STEP, Regulator
 from rig.instruments import CURRENT_LIMIT, Clock, Command, RigBusy, RigError, SourceState
 
 _LONGEST_SCAN_INTERVAL = 15  # s
@@ -46,6 +46,7 @@ class Plc:
             )
         elif settings.kind == "voltage":
             self._steering = Regulator(settings.full_voltage_a or 0.0, lag, limit, settings.max_percent)
+        self._largest_step = LARGEST_STEP * limit if self._steering else math.inf
         if self._steering:
             self._limit *= _MOTOR_HEADROOM
         self._current, self._sent_at = 0.0, -math.inf
@@ -155,7 +156,8 @@ class Plc:
         elapsed = min(now - self._sent_at, self._interval)
         fall = self._settings.fall_rate
         lowest = 0.0 if math.isinf(fall) else max(self._current - fall * elapsed, 0.0)
-        return min(max(wanted, lowest), self._current + self._settings.rise_rate * elapsed, self._limit)
+        highest = self._current + min(self._settings.rise_rate * elapsed, self._largest_step)
+        return min(max(wanted, lowest), highest, self._limit)
 
     def _send(self, values: Mapping[str, float], flags: Collection[str] = ()) -> None:
         """Write every output, as zero unless it is given, with a new heartbeat."""
