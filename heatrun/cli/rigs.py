@@ -65,8 +65,10 @@ def virtual_rig(
     fault: Annotated[
         list[str] | None, typer.Option(help="A fault to inject, such as emergency-stop@1200. May be repeated.")
     ] = None,
-    source: Annotated[Literal["setpoint", "raise-lower"], typer.Option(help="The kind of source.")] = "setpoint",
-    link: Annotated[Literal["tcp", "rtu", "rtu-over-tcp"], typer.Option(help="The Modbus link to the PLC.")] = "tcp",
+    source: Annotated[
+        Literal["setpoint", "raise-lower", "voltage", "manual"], typer.Option(help="The kind of source.")
+    ] = "setpoint",
+    link: Annotated[Literal["tcp", "rtu", "rtu-over-tcp", "s7"], typer.Option(help="The link to the PLC.")] = "tcp",
     logger: Annotated[
         list[str] | None, typer.Option(help="The logger's model. Default: 34970A. May be repeated.")
     ] = None,
@@ -75,6 +77,9 @@ def virtual_rig(
     settings: Annotated[Path | None, typer.Option(help="A file with the test table of a rig file.")] = None,
     seed: Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Of the sensors' offsets and noise.")] = 0,
     as_json: JsonFlag = False,
+    like: Annotated[
+        Path | None, typer.Option(help="A rig file whose source, meters and heaters are to be simulated.")
+    ] = None,
 ) -> None:
     """Serve a simulated PLC and logger on this machine, until Ctrl-C."""
     from procedures.run.signals import Signals
@@ -82,11 +87,16 @@ def virtual_rig(
     signals = Signals()
     with signals.caught(), ExitStack() as stack:
         from procedures import run
-        from procedures.files import read_sample
+        from procedures.files import read_sample, read_settings
         from procedures.run.virtual_rig import offer
+        from rig.rig_file import RigFile
         from rig.virtual.bench import VirtualRig
         from rig.virtual.faults import Fault
 
+        if like and ((source, link) != ("setpoint", "tcp") or voltage_taps):
+            problem = msg("the rig file already describes the source")
+            remedy = msg("Leave out --source, --link and --voltage-taps")
+            raise InputError(problem, remedy, place="--like")
         rig = VirtualRig(
             read_sample(sample).cable,
             seed=seed,
@@ -98,6 +108,7 @@ def virtual_rig(
             speed=speed,
             calibrated=calibrated,
             voltage_taps=voltage_taps,
+            like=read_settings(like, RigFile) if like else None,
         )
         stack.enter_context(offer(rig, write_rig, trace))
         addresses = [table.address for table in rig.rig_file.logger]
@@ -122,3 +133,24 @@ def virtual_rig(
         )
         while rig.serving and not signals.received:
             time.sleep(0.05)
+
+
+@app.command("plc-program")
+def plc_program(
+    out_file: Annotated[Path, typer.Option("--out", help="Where to write it.")] = Path("heatrun_source.st"),
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the PLC's logic as IEC 61131-3 Structured Text. It is untried on hardware."""
+    from importlib.resources import files
+
+    from procedures.files import write_file
+
+    write_file(out_file, (files("rig") / "plc" / "heatrun_source.st").read_text(encoding="ascii"))
+    if as_json:
+        print_json({"file": str(out_file)})
+    else:
+        written = msg(
+            "{file} is written. It is untried on hardware: review it, and prove it with `heatrun check --live`.",
+            file=out_file,
+        )
+        out.print(tr(written), soft_wrap=True)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from cable.errors import InputError
-from cable.settings import Settings, parse_settings
+from cable.settings import Settings
 from cable.words import msg
 from rig.drivers.modbus_settings import ModbusDevice, WireAddress
 from rig.drivers.registers import DataType, decode, encode, limits, width
@@ -118,11 +118,14 @@ class Flag(Settings):
         return None if self.discrete_input is None else (DISCRETE_INPUTS, self.discrete_input)
 
 
+_BIT = TypeAdapter(Bit)
+
+
 def _as_written(data: Any) -> Any:
     """Pick the form first, so that an error speaks of the one that the user meant."""
     if isinstance(data, Mapping):
-        return parse_settings(Flag, data)
-    return data if isinstance(data, Flag | bool) or data == "none" else TypeAdapter(Bit).validate_python(data)
+        return Flag.model_validate(data)
+    return data if isinstance(data, Flag | bool) or data == "none" else _BIT.validate_python(data)
 
 
 FlagSetting: TypeAlias = Annotated[int | Flag | Literal["none"], BeforeValidator(_as_written)]

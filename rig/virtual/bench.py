@@ -35,6 +35,7 @@ from rig.virtual.timekeeper import TICK, Timekeeper
 __all__ = ["LOGGER_KINDS", "VirtualRig"]
 
 _LONGEST_STEP: Second = 15.0
+_FITTED_TO_THE_SOURCE = {"scan_interval_s", "max_current_a"}
 _INSTANT: Second = 1e-6
 _TOKEN_WAIT = 0.002  # real seconds to wait for a reply that is known not to come
 
@@ -45,7 +46,7 @@ class VirtualRig:
     With no `speed` the clock is stepped: its `sleep` moves the plant, and nothing else does. With one, the plant
     follows the wall clock at that scale, and `rig_file` serves any program on this machine.
 
-    With `like`, the source and all beside it are those of that table, in place of `source`, `link` and `equipment`.
+    With `like`, the source and all beside it are those of that rig file, in place of `source`, `link` and `equipment`.
     """
 
     def __init__(
@@ -64,7 +65,7 @@ class VirtualRig:
         calibrated: bool = False,
         voltage_taps: bool = False,
         equipment: Equipment | None = None,
-        like: SourceSettings | None = None,
+        like: RigFile | None = None,
     ) -> None:
         if speed is not None and not 0.01 <= speed <= FASTEST:
             raise InputError(
@@ -83,14 +84,14 @@ class VirtualRig:
         taps = self.plant.length if voltage_taps else None
         if like is None:
             table = (equipment or Equipment()).table(source, link, self.plant.truth.heater_power, taps)
-            like = parse_settings(SourceSettings, table)
+            self._source = parse_settings(SourceSettings, table)
         else:
-            self._link = "rtu-over-tcp" if like.link == "rtu" else like.link
-            self.plant.truth = replace(
-                self.plant.truth, heater_power=like.heater_power_w or self.plant.truth.heater_power
-            )
-        self._source = like
-        self.plc: SourceTwin = (Operator if like.is_manual else PlcTwin)(like, self.plant, seed)
+            self._source, self._link = like.source, "rtu-over-tcp" if like.source.link == "rtu" else like.source.link
+            # The rest of its `[test]` table stays behind, or a rehearsal would send a real rig's notifications.
+            self._test = test or TestSettings(**like.test.model_dump(include=_FITTED_TO_THE_SOURCE))
+            power = like.source.heater_power_w or self.plant.truth.heater_power
+            self.plant.truth = replace(self.plant.truth, heater_power=power)
+        self.plc: SourceTwin = (Operator if self._source.is_manual else PlcTwin)(self._source, self.plant, seed)
         self._scheduled = [self._checked(fault) for fault in faults]
         self._active: list[Fault] = []
         self._next_fault: Second = 0.0

@@ -1,5 +1,4 @@
 import tomllib
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -8,14 +7,10 @@ from cable.errors import InputError
 from cable.places import SENSORS
 from cable.settings import parse_settings
 from procedures.files import read_settings
-from rig.clock import SteppedClock
-from rig.drivers.plc import Plc
+from rig.connection import connect
 from rig.instruments import Command
 from rig.rig_file import RigFile
-from rig.virtual.plant import Plant
-from rig.virtual.plc_twin import PlcTwin
-from rig.virtual.stations import serve_modbus
-from rig.virtual.switchboard import Switchboard
+from rig.virtual.bench import VirtualRig
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "rig-1.toml"
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples" / "rigs").glob("*.toml"))
@@ -31,23 +26,42 @@ def test_format_1_opens():
     assert parse_settings(RigFile, tomllib.loads(rig.to_toml())) == rig
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
-def test_each_example_opens_and_its_map_drives_a_plc(path, cable):
-    rig = read_settings(path, RigFile)
-    assert rig.sensors == SENSORS
-    assert all("127.0.0.1" in device.address for device in (rig.source, *rig.logger))
+def test_format_2_opens():
+    rig = read_settings(FORMAT_1.with_name("rig-2.toml"), RigFile)
+    source = rig.source
+    assert (source.kind, source.heaters, source.has_watchdog, source.needs_attendance) == (
+        "voltage",
+        "controllers",
+        False,
+        False,
+    )
+    assert source.registers.setpoint_percent.words(50, source) == (12000,)
+    assert source.meter.current_a.quantity([20000], source.meter) == 4000
+    assert (source.check_meter.signal, source.statuses.keys()) == ("second", {"enabled", "emergency_stop"})
+    assert parse_settings(RigFile, tomllib.loads(rig.to_toml())) == rig
 
-    twin, clock = PlcTwin(rig.source, Plant(cable)), SteppedClock()
-    with closing(Switchboard()) as board:
-        _, link = serve_modbus(board, twin, rig.source.link)
-        board.start()
-        with closing(Plc(rig.source.model_copy(update=link), clock)) as plc:
-            for _ in range(15):
-                plc.apply(Command(True, 1000, 0.5, 0.5))
-                clock.sleep(10)
-                twin.step(pulse := min(twin.next_change(), 9))
-                twin.step(10 - pulse)
-            assert plc.read().current == pytest.approx(1000, rel=0.01)
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_each_example_opens_and_its_source_is_served_and_driven(path, cable):
+    example = read_settings(path, RigFile)
+    assert example.sensors == SENSORS
+    assert all("127.0.0.1" in device.address for device in example.devices.values())
+    assert parse_settings(RigFile, tomllib.loads(example.to_toml())) == example
+    with VirtualRig(cable, like=example) as virtual, connect(virtual.rig_file, virtual.clock) as rig:
+        for _ in range(15):
+            rig.source.apply(Command(True, 1000, 0.5, 0.5))
+            virtual.clock.sleep(10)
+        assert (rig.source.read().current, virtual.current) == pytest.approx((1000, 1000), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("words", "attended"),
+    [("", True), ('unattended = "I accept that the current stays on if the PC fails."', False)],
+)
+def test_a_source_with_no_watchdog_needs_somebody_there_unless_the_file_says_otherwise(examples, words, attended):
+    text = (examples / "rigs" / "regulator.toml").read_text(encoding="utf-8")
+    table = tomllib.loads(text.replace("watchdog = false", f"{words}\nwatchdog = false"))
+    assert parse_settings(RigFile, table).source.needs_attendance == attended
 
 
 def test_a_virtual_rigs_file_is_not_taken_for_a_real_rig():
@@ -93,6 +107,29 @@ def test_one_logger_may_be_a_plain_table(examples):
         ("transformer", "first_address = 0", "first_address = 65500", "past address 65535"),
         ("two-loggers", "insulation_1 = 1", "left_1 = 1", "is on two loggers"),
         ("two-loggers", "34434", "5025", "given twice"),
+        ("scanner", "heartbeat = { address = 1 }", "", "heartbeat: is needed with watchdog = true"),
+        ("scanner", "heater_power_w = 150", "", "heater_power_w: is needed"),
+        ("scanner", 'current_a = { address = 12, type = "float32" }', "", "exactly one place"),
+        ("scanner", "watchdog_s = 45", "write_function = 6", "setpoint_a: takes two registers"),
+        ("transformer", "unit = 1", "watchdog = false", "a motor needs a PLC"),
+        ("manual", "step_a = 10", 'host = "127.0.0.1"', "source.host: has no use with kind = 'manual'"),
+        ("manual", "step_a = 10", "operator_port = 5000", "only a simulated rig"),
+        ("manual-meter", "current = 110", "curent = 110", "source.meter.signal: exactly one logger"),
+        ("manual-meter", "unit = 2", "unit = 1", "same instrument as left_controller"),
+        ("manual-meter", "scale = 0.1 }", "scale = 0.001 }", "cannot hold 100"),
+        ("small-plc", "reset = { coil = 17 }", "reset = { coil = 16 }", "overlaps enable"),
+        ("small-plc", "reset = { coil = 17 }", "reset = { discrete_input = 9 }", "cannot be written"),
+        ("small-plc", "reset = { coil = 17 }", "reset = { coil = 17, bit = 1 }", "reset: must be in exactly one place"),
+        ("small-plc", "reset = { coil = 17 }", "reset = 16", "reset: 16 must be at most 15"),
+        ("small-plc", "reset = { coil = 17 }", "reset = true", "not a number"),
+        ("small-plc", "discrete_input = 1,", "bit = 1,", "status: is needed with status_bits.emergency_stop"),
+        ("small-plc", "offset = -1000 }  # in", "offset = 1000 }  # in", "setpoint_a: cannot hold 0"),
+        ("regulator", "watchdog = false", "", "heartbeat: is needed with watchdog = true"),
+        ("regulator", "max_percent = 85", 'unattended = "yes"', 'unattended: these are not the words. Write "I accept'),
+        ("regulator", "full_voltage_a = 4000", "", "full_voltage_a: is needed"),
+        ("siemens", "data_block = 10", "", "data_block: is needed"),
+        ("siemens", "address = 22", "address = 23", "even byte offset"),
+        ("siemens", "address = 8,", "address = 6,", "overlaps setpoint_a at address 6"),
         ("two-loggers", "reset = 9", "reset = 8", "two meanings"),
     ],
 )

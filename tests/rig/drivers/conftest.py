@@ -87,17 +87,19 @@ def modbus_server():
     def wait(coroutine):
         return asyncio.run_coroutine_threadsafe(coroutine, loop).result(30)
 
-    async def start(registers, rtu):
+    async def start(registers, rtu, bits):
         data = [SimData(address, values=words, datatype=DataType.REGISTERS) for address, words in registers.items()]
+        if bits:  # the coils and the discrete inputs
+            data = (*([SimData(0, values=table, datatype=DataType.BITS)] for table in bits), data, data)
         framer = FramerType.RTU if rtu else FramerType.SOCKET
         servers.append(ModbusTcpServer(SimDevice(1, simdata=data), framer=framer, address=("127.0.0.1", 0)))
         await servers[-1].serve_forever(background=True)
         return servers[-1]
 
-    def serve(registers, rtu=False):
-        server = wait(start(registers, rtu))
+    def serve(registers, rtu=False, bits=None):
+        server = wait(start(registers, rtu, bits))
         port = server.transport.sockets[0].getsockname()[1]
-        return port, lambda address, count: wait(server.async_getValues(1, 3, address, count))
+        return port, lambda address, count, function=3: wait(server.async_getValues(1, function, address, count))
 
     yield serve
     for server in servers:

@@ -78,3 +78,36 @@ def test_a_serial_port_that_is_not_there(clock, tmp_path):
     driver = ModbusLink(ModbusDevice(link="rtu", serial_port=str(tmp_path / "COM9")), {3: [range(4)]}, clock)
     with pytest.raises(LinkError, match=r"COM9.*cannot be reached"):
         driver.read()
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_a_read_that_gets_no_answer_is_tried_once_more_on_a_fresh_link(line, clock):
+    driver, device, port, _ = line
+    waits = iter([0.05])
+    port.late_replies, device.value, clock.patience = 1, 5, lambda *_: next(waits, 30.0)
+    assert (driver.read(), driver.reopened) == ({3: dict.fromkeys(range(4), 5)}, 1)
+
+
+@pytest.mark.parametrize(
+    ("block", "values", "ends"),
+    [
+        (range(6, 8), None, {8, 10}),  # one float
+        (range(38), None, set(range(2, 39, 2))),  # a recorder's floats
+        (range(7), {3: [range(1), range(1, 3), range(3, 5), range(5, 7)]}, {1, 3, 5, 7}),
+    ],
+)
+def test_an_rtu_line_is_probed_in_whole_values(clock, block, values, ends):
+    class Floats(Device):
+        def read(self, function, addresses):
+            asked.add(addresses.stop)
+            return super().read(function, addresses)
+
+    asked = set()
+    with closing(Switchboard()) as board:
+        _, keys = serve_modbus(board, Floats(), "rtu-over-tcp")
+        board.start()
+        driver = ModbusLink(ModbusDevice(**keys), {3: [block]}, clock, values=values)
+        for _ in range(20):
+            driver.read()
+            driver.close()
+    assert asked == ends

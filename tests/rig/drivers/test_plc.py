@@ -5,11 +5,13 @@ from contextlib import closing
 
 import pytest
 
+from procedures.files import read_settings
 from rig.drivers.heartbeat import Heartbeat
 from rig.drivers.plc import Plc
 from rig.drivers.source_settings import SourceSettings
 from rig.instruments import Command, RigError, SourceState
-from rig.virtual.stations import source_table
+from rig.rig_file import RigFile
+from rig.virtual.equipment import source_table
 
 # Status, echo, 1500 A, 90.1, 0.5 V and 60°.
 INPUTS = [0b00001, 0, 0x44BB, 0x8000, 0x42B4, 0x3333, 0x3F00, 0x0000, 0x4270, 0x0000]
@@ -125,3 +127,42 @@ def test_the_heartbeat_wraps_round_within_a_signed_word_and_a_slow_echo_is_sound
         heartbeat.delivered(scan)
         assert heartbeat.is_echoed(beats[-2], scan)
     assert (min(beats[1:]), max(beats)) == (1, 32767)
+
+
+def test_active_low_bits_of_a_word(plc):
+    low = {"active_low": True}
+    bits = {"control_bits": {"enable": {"bit": 0} | low}, "status_bits": {"emergency_stop": {"bit": 1} | low}}
+    driver, peek = plc(**bits)
+    assert driver.read().emergency_stop
+    driver.apply(Command(True, 100))
+    assert peek(0, 1) == [0]
+    driver.switch_off()
+    assert peek(0, 1) == [1]
+
+
+@pytest.fixture
+def small_plc(modbus_server, examples, clock, request):
+    def make(microamperes):
+        inputs = [True, False, True, *[False] * 13]  # on, the emergency stop's contact open, healthy
+        port, peek = modbus_server({0: [0, microamperes, 901, 0]}, bits=([False] * 32, inputs))
+        settings = read_settings(examples / "rigs" / "small-plc.toml", RigFile).source
+        driver = Plc(settings.model_copy(update={"port": port}), clock)
+        request.addfinalizer(driver.close)
+        return driver, peek
+
+    return make
+
+
+def test_coils_discrete_inputs_function_6_and_a_loop_of_4_to_20_ma(small_plc):
+    driver, peek = small_plc(12000)
+    assert driver.read() == SourceState(2000.0, True, emergency_stop=True)
+    driver.apply(Command(True, 1000, 0.5, 0))
+    assert (peek(1, 3), peek(16, 2, 1)) == ([8000, 500, 0], [True, False])
+    driver.switch_off()
+    assert (peek(1, 3), peek(16, 2, 1)) == ([4000, 0, 0], [False, False])
+
+
+def test_a_broken_current_loop_is_not_taken_for_no_current(small_plc):
+    assert small_plc(3950)[0].read().current == 0
+    with pytest.raises(RigError, match="below its live zero"):
+        small_plc(0)[0].read()
