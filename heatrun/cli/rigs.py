@@ -27,25 +27,30 @@ def check(
     yes: Annotated[bool, typer.Option("--yes", help="Switch on for --live without asking.")] = False,
     language: LanguageOption = "en",
     as_json: JsonFlag = False,
+    sample: Annotated[
+        Path | None, typer.Option(help="The sample file. With it, --live also measures the clamps, at a large current.")
+    ] = None,
 ) -> None:
     """Check a rig's wiring: every instrument and channel, and with --live the source."""
     from heatrun.cli.summary import print_summary
-    from procedures.files import read_settings
+    from procedures.files import read_sample, read_settings
     from procedures.run.signals import Signals
-    from procedures.run.wiring import LIVE_WARNING, check_wiring
+    from procedures.run.wiring import check_wiring, live_warning
     from rig.rig_file import RigFile
 
     rig_file = read_settings(rig, RigFile)
-    if current_a is not None and not live:
-        raise InputError(
-            msg("no current flows without --live"), msg("Add --live, or leave this out"), place="--current-a"
-        )
+    for flag, value in {"--current-a": current_a, "--sample": sample}.items():
+        if value is not None and not live:
+            raise InputError(msg("no current flows without --live"), msg("Add --live, or leave this out"), place=flag)
+    tested = read_sample(sample) if sample else None
     if live and not yes:
-        ask_consent([LIVE_WARNING], language)
+        ask_consent([live_warning(rig_file, tested)], language)
     signals = Signals()
     with signals.caught():
         signals.armed = True  # SIGTERM, like Ctrl-C, then leaves by way of the switch-off
-        report = check_wiring(rig_file, live=live, current_a=current_a, progress=lambda step: err.print(step(language)))
+        report = check_wiring(
+            rig_file, live=live, current_a=current_a, sample=tested, progress=lambda step: err.print(step(language))
+        )
     print_summary(report.summary(), as_json, language)
     if not report.passed:
         failures = (

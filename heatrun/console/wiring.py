@@ -26,7 +26,7 @@ from heatrun.console.widgets import (
     table,
 )
 from heatrun.console.workers import patiently
-from procedures.run.wiring import LIVE_WARNING, WiringReport, check_wiring
+from procedures.run.wiring import WiringReport, check_wiring, live_warning
 
 _TONES: dict[str, Tone] = {"pass": "good", "warning": "warn", "fail": "bad"}
 
@@ -46,6 +46,7 @@ class WiringCheck:
         with buttons:
             action(msg("Check the wiring"), self._check, self.found)
             self.live = action(msg("Check with a small current"), self._check_live, self.found, "flat")
+            self.clamps = action(msg("Measure the clamps too"), self._check_clamps, self.found, "flat")
         self.show()
 
     @property
@@ -62,7 +63,7 @@ class WiringCheck:
 
     def show(self) -> None:
         self._shown_for = self.rig.path
-        self.live.visible = self.rig.path is not None
+        self.live.visible = self.clamps.visible = self.rig.path is not None
         with self.found.clear():
             if (report := self._report()) is None:
                 muted(msg("Asks every instrument and reads every sensor once."))
@@ -86,14 +87,18 @@ class WiringCheck:
         rig = self.rig.rig_file()
         await self._keep(partial(check_wiring, rig) if rig else partial(_check_virtual, self.sample()))
 
-    async def _check_live(self) -> None:
+    async def _check_clamps(self) -> None:
+        await self._check_live(self.sample())
+
+    async def _check_live(self, sample: Sample | None = None) -> None:
         rig = self.rig.rig_file()
-        if not (rig and await confirm(msg("Switch on a small current?"), LIVE_WARNING, SWITCH_ON)):
+        question = msg("Switch on a large current?") if sample else msg("Switch on a small current?")
+        if not (rig and await confirm(question, live_warning(rig, sample), SWITCH_ON)):
             self.show()
             return
         self.visit.require_control()
         stop, stages = threading.Event(), [msg("Starting…")]
-        frame, body = dialog(msg("Checking with a small current"))
+        frame, body = dialog(msg("Live check") if sample else msg("Checking with a small current"))
         frame.props("persistent")  # so that its button stays in view
         with body:
             stage = ui.label()
@@ -105,7 +110,9 @@ class WiringCheck:
             return stop.is_set() or not client.has_socket_connection
 
         try:
-            await self._keep(partial(check_wiring, rig, live=True, progress=stages.append, cancelled=cancelled))
+            await self._keep(
+                partial(check_wiring, rig, live=True, progress=stages.append, cancelled=cancelled, sample=sample)
+            )
         finally:
             stop.set()
             frame.close()

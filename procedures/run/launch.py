@@ -26,8 +26,9 @@ from rig.control.notices import Alarm, Phase, Trip, notice
 from rig.control.plan import Hardware, Plan, plan_test
 from rig.control.settings import TestSettings
 from rig.control.state import State
-from rig.instruments import RigError
+from rig.instruments import Clock, RigError
 from rig.rig_file import RigFile
+from rig.scan_time import require_scan_fits
 
 __all__ = ["CHECKLIST", "TestSettings", "plan_for", "plan_test", "resume_test", "run_test"]
 
@@ -79,7 +80,7 @@ def run_test(
     particulars = particulars.with_details_in(folder)
     with ExitStack() as holding:
         with connect(rig_file, around.clock) as rig:
-            identities = _greet(rig, switching_on=True)
+            identities = _greet(rig, rig_file, around.clock, switching_on=True)
             holding.enter_context(claim(folder))  # only now, so that a rig which does not answer leaves no folder
             require_free(folder)
             particulars.keep_in(folder)
@@ -139,7 +140,7 @@ def resume_test(
         saved, rig_file = found.header.checkpoint, found.rig_file
         around, plan = around or _surroundings(rig_file, folder), plan_for(found.sample, rig_file)
         with connect(rig_file, around.clock) as rig:
-            identities = _greet(rig, switching_on=saved["phase"] != Phase.COOL)
+            identities = _greet(rig, rig_file, around.clock, switching_on=saved["phase"] != Phase.COOL)
             with _writing(folder, rig_file, around) as record:
                 utc = around.clock.utc()
                 gap = utc.timestamp() - saved["unix_time_s"]
@@ -163,12 +164,14 @@ def free_space(folder: Path) -> float:
         return math.inf  # a failed commit will still show it
 
 
-def _greet(rig: Rig, switching_on: bool) -> list[tuple[str, str]]:
+def _greet(rig: Rig, rig_file: RigFile, clock: Clock, switching_on: bool) -> list[tuple[str, str]]:
     """Hear from every instrument, and clear the PLC's latched watchdog."""
     identities: list[tuple[str, str]] = [*rig.identities()]
-    rig.logger.scan()
     rig.source.switch_off()
-    if switching_on:
+    if not switching_on:
+        rig.logger.scan()
+    else:
+        require_scan_fits(rig, rig_file, clock)
         if rig.source.read().emergency_stop:
             pressed = notice(Trip.EMERGENCY_STOP).text
             raise RigError(msg("{pressed}. Release it, then start again.", pressed=pressed))

@@ -73,7 +73,8 @@ class Sweep(Settings):
     separator: str = Field(",", pattern=r"^[\t -~]$")
     skip_fields: int = Field(0, ge=0, le=100)  # before the first channel's
     fields: tuple[Literal["reading", "channel", "other"], ...]
-    markers: tuple[float, ...] = ()
+    all_channels: bool = False  # channel n is the n-th in the reply, whichever are in use, and more may follow
+    markers: tuple[float | str, ...] = ()
 
     @model_validator(mode="after")
     def _one_reading(self) -> Self:
@@ -81,6 +82,9 @@ class Sweep(Settings):
             problem = msg("needs one 'reading', and at most one 'channel'")
             remedy = msg("List the fields that are sent for one channel")
             raise InputError(problem, remedy, place="fields")
+        if self.all_channels and ("channel" in self.fields or "{channel}" in self.read):
+            problem = msg("is only for one reply with no channel numbers")
+            raise InputError(problem, msg("Remove it"), place="all_channels")
         return self
 
 
@@ -102,7 +106,10 @@ class Profile(SettingsFile):
     scan: Sweep
 
     @model_validator(mode="after")
-    def _inputs_make_sense(self) -> Self:
+    def _parts_agree(self) -> Self:
+        if self.scan.all_channels and any(model.slots for model in self.models):
+            problem = msg("needs channels that are numbered from 1")
+            raise InputError(problem, msg("Remove slots from the models"), place="scan.all_channels")
         for name, entry in self.inputs.items():
             if entry.reads and not name.startswith("pt100"):
                 problem = msg("is only for a Pt100")

@@ -12,10 +12,11 @@ from rig.drivers.profile import InputName
 from rig.drivers.visa import VisaLink
 from rig.instruments import Clock, RigError
 
-_IDENTITY = re.compile(r'(?:\*IDN )?"?([A-Za-z][^,]*,([^,]+),[^,]*,[^"]*)"?')
+_IDENTITY = re.compile(r'"?([A-Za-z][^,]*,([^,]+),[^,]*,[^"]*)"?')
+_HEADER = re.compile(r"^[:*][A-Za-z0-9:]+ ")  # some loggers repeat the query before their reply
 _ERROR = re.compile(r'\s*([+-]?\d+)(,\s*".*")?\s*')
 _ERROR_BITS = 0b111100  # of the standard event register, IEEE 488.2
-_NUMBER = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]?\d+)?)\s*([A-Z][A-Z4]*)?\s*")
+_NUMBER = re.compile(r"\s*([+-]? *(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]?\d+)?)\s*([A-Z][A-Z4]*)?\s*")
 # A unit may be glued to a reading. Only the right one is taken: ohms or Fahrenheit would pass for Celsius.
 _UNITS = {
     "celsius": ("C", "CEL"),
@@ -73,6 +74,9 @@ class Scanner:
         blanks |= {"nplc": f"{settings.nplc:g}", "compensation": "ON" if settings.offset_compensation else "OFF"}
         return [*self._profile.commands(templates, channels or [*self._names], **blanks)]
 
+    def _ask(self, *lines: str) -> str:
+        return _HEADER.sub("", self._link.ask(*lines))
+
     def _scan(self) -> dict[str, float]:
         self._greet()
         if not self._ready:
@@ -84,14 +88,14 @@ class Scanner:
         readings: dict[str, float] = {}
         asked = [channels] if len(self._reads) == 1 else [[channel] for channel in channels]
         for query, expected in zip(self._reads, asked, strict=True):
-            readings |= self._parse(self._link.ask(*start, query), expected)
+            readings |= self._parse(self._ask(*start, query), expected)
             start = []
         return readings
 
     def _await_sweep(self, query: str) -> None:
         deadline, start = self._clock.monotonic() + self._settings.timeout_s, self._start
         while True:
-            reply, start = self._link.ask(*start, query), []
+            reply, start = self._ask(*start, query), []
             if not re.fullmatch(r"\s*\+?\d{1,9}\s*", reply):
                 raise self._link.garbled(reply)
             if int(reply) & (self._profile.scan.ready_mask or -1):
@@ -104,11 +108,11 @@ class Scanner:
         """On a fresh link, ask who is there. A serial line may first deliver what an old request was owed."""
         if self._link.is_open:
             return
-        self._ready, reply = False, self._link.ask("*IDN?")
+        self._ready, reply = False, self._ask("*IDN?")
         for _ in range(_STALE_LINES):
             if (found := _IDENTITY.fullmatch(reply.strip())) and not self._is_a_scan(reply):
                 break
-            reply = self._link.next_line()
+            reply = _HEADER.sub("", self._link.next_line())
         else:
             raise self._link.garbled(reply)
         self._identity, where = found[1], self._settings.resource
@@ -136,7 +140,7 @@ class Scanner:
 
     def _command(self, *commands: str) -> None:
         query = self._profile.error_query
-        reply = self._link.ask(*commands, query)
+        reply = self._ask(*commands, query)
         if not (error := _ERROR.fullmatch(reply)):
             raise self._link.garbled(reply)
         if int(error[1]) & (_ERROR_BITS if query.upper() == "*ESR?" else -1):
@@ -154,6 +158,9 @@ class Scanner:
         """Map by the channel's number where one comes with each reading, and otherwise in ascending order."""
         sweep = self._profile.scan
         fields = reply.split(sweep.separator if sweep.separator != " " else None)[sweep.skip_fields :]
+        if sweep.all_channels:
+            size = len(sweep.fields)
+            fields = [field for channel in expected for field in fields[size * (channel - 1) : size * channel]]
         if len(fields) != len(sweep.fields) * len(expected):
             raise self._link.garbled(reply)
         columns = {name: fields[n :: len(sweep.fields)] for n, name in enumerate(sweep.fields)}
@@ -163,9 +170,12 @@ class Scanner:
         readings = {}
         for channel, field in zip(channels, columns["reading"], strict=True):
             name, number = self._names[channel], _NUMBER.fullmatch(field)
+            if field.strip() in sweep.markers:
+                readings[name] = math.nan
+                continue
             if not number or (number[2] and number[2] not in _UNITS[self._units[name]]):
                 raise self._link.garbled(reply)
-            readings[name] = self._value(name, float(number[1]))
+            readings[name] = self._value(name, float(number[1].replace(" ", "")))
         return readings
 
     def _channel(self, field: str) -> int:

@@ -86,6 +86,8 @@ class LoggerStation:
         kinds = {fault.kind for fault in faults}
         self._frozen = (self._inputs(), self._scanned()) if FaultKind.LOGGER_FROZEN in kinds else None
         self.port.silent = FaultKind.LOGGER_LINK_LOST in kinds
+        idle = [fault.magnitude for fault in faults if fault.kind is FaultKind.LOGGER_IDLE_CLOSE]
+        self.port.idle_limit = min(idle, default=None)
         for fault in begun:
             self.port.late_replies += fault.kind is FaultKind.LOGGER_LATE_REPLY
             if fault.kind is FaultKind.LOGGER_RESTART and isinstance(self.port.twin, ScpiTwin):

@@ -2,6 +2,6 @@
 
 from procedures.run.wiring.check import check_wiring
 from procedures.run.wiring.findings import ChannelReading, Finding, WiringReport
-from procedures.run.wiring.live import LIVE_WARNING
+from procedures.run.wiring.live import LIVE_WARNING, live_warning
 
-__all__ = ["LIVE_WARNING", "ChannelReading", "Finding", "WiringReport", "check_wiring"]
+__all__ = ["LIVE_WARNING", "ChannelReading", "Finding", "WiringReport", "check_wiring", "live_warning"]

@@ -9,8 +9,10 @@ from cable.places import SENSORS, Place, place_of
 from cable.units import Celsius
 from cable.words import Text, joined, msg
 from procedures.run.wiring.findings import ChannelReading, Finding, Verdict
+from rig.control.model import USUAL_ROOM
 from rig.control.sensors import CONDUCTOR_PLACES
 from rig.drivers.registers import Layout, layout_remedy
+from rig.drivers.sensor_kinds import Sensor
 from rig.rig_file import RigFile
 
 _PLAUSIBLE = (-20.0, 130.0)  # °C, from a cold store to a sample just switched off
@@ -82,6 +84,8 @@ def judge_sensors(rig_file: RigFile, channels: Sequence[ChannelReading], today: 
         gap = max(abs(value - coolest) for value in sound.values())
         yield Finding("rest", msg("Sample at rest"), *_rest(gap, rig_file.test.rest_balance_k))
     yield Finding("sensors", msg("The standard's sensors"), *_complete(rig_file.sensors))
+    if any(sensor != Sensor() for sensor in _wired(rig_file).values()):
+        yield Finding("sensor_kinds", msg("Kinds of sensor"), *_kinds(rig_file, today))
     yield Finding("calibration", msg("Calibration"), *_calibration(rig_file, today))
 
 
@@ -117,6 +121,32 @@ def _complete(wired: Sequence[str]) -> tuple[Verdict, Text]:
     if short := ", ".join(f"{p} {places.count(p)}/{asked.count(p)}" for p in Place if places.count(p) < asked.count(p)):
         return "warning", msg("Fewer than it asks for: {places}", places=short)
     return "pass", msg("All are wired")
+
+
+def _wired(rig_file: RigFile) -> dict[str, Sensor]:
+    return {name: sensor for logger in rig_file.logger for name, sensor in logger.wired_sensors().items()}
+
+
+def _kinds(rig_file: RigFile, today: date) -> tuple[Verdict, Text]:
+    """The test holds the conductor by its sensors' readings, so their error is the error of the hold."""
+    sensors, test, worst = _wired(rig_file), rig_file.test, 0.0
+    for name, sensor in sensors.items():
+        error, certificate = sensor.error, rig_file.calibration.get(name)
+        if place_of(name) is Place.CONDUCTOR:
+            own = math.hypot(error.offset or 0.0, (error.span_pct or 0.0) / 100 * (test.target_c - USUAL_ROOM))
+            if certificate and certificate.u95_k and not certificate.overdue(today):
+                own = certificate.u95_k
+            worst = max(worst, math.hypot(own, error.drift))
+    if worst > test.hold_band_k:
+        return "warning", msg(
+            "The conductor's sensors may be {error:.1f} K out at {target:g} °C, more than the hold's band; calibrate "
+            "them",
+            error=worst,
+            target=test.target_c,
+        )
+    if any(sensor.thermocouple for sensor in sensors.values()):
+        return "warning", msg("The standard asks for RTDs, not thermocouples")
+    return "pass", joined(sorted({sensor.kind for sensor in sensors.values()}))
 
 
 def _calibration(rig_file: RigFile, today: date) -> tuple[Verdict, Text]:

@@ -3,21 +3,26 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from cable.errors import InputError
+from cable.sample import Sample
 from cable.units import Ampere
 from cable.words import Text, msg
 from procedures.run.wiring.channels import judge_channels, judge_layouts, judge_sensors
-from procedures.run.wiring.findings import Finding, Verdict, WiringReport
+from procedures.run.wiring.clamps import clamp_current
+from procedures.run.wiring.findings import Finding, WiringReport
 from procedures.run.wiring.live import LiveCheck, trial_current
+from procedures.run.wiring.rehearsal import SCAN_TIME, rehearse
+from procedures.run.wiring.source import judge_source
+from procedures.run.wiring.supervision import Supervisor
 from rig.clock import clock_for
 from rig.connection import Rig, connect
-from rig.control.interlocks import LEAST_CURRENT
+from rig.drivers.logger_settings import ScannerSettings
 from rig.drivers.recorders import ModbusRecorder
-from rig.drivers.source_settings import SourceSettings
-from rig.instruments import Clock, RigBusy, RigError, SourceState
+from rig.instruments import Clock, RigError
 from rig.rig_file import RigFile
+from rig.scan_time import require_settings_fit
 
 _SCANS, _SCAN_GAP = 3, 1.0
-_SOURCE = msg("Source")
 
 
 def check_wiring(
@@ -28,20 +33,21 @@ def check_wiring(
     current_a: Ampere | None = None,
     progress: Callable[[Text], object] = lambda _: None,
     cancelled: Callable[[], bool] = lambda: False,
+    sample: Sample | None = None,
 ) -> WiringReport:
     """Ask every instrument who it is and what it reads. One that fails is a finding; a rig in use raises `RigBusy`.
 
-    Nothing is written to the PLC unless `live` is set, for which the caller has the operator's consent. Then, if all
-    else has passed, a small current and each heater are switched on, and the watchdog is left to trip.
+    Nothing is written to the PLC unless `live` is set, for which the caller has the operator's consent to
+    `live_warning`. Then, if all else has passed, a small current and each heater are switched on, and the watchdog is
+    left to trip. With the `sample`, a large current also flows for a few minutes, to measure the clamps.
     """
     clock, current = clock or clock_for(rig_file), trial_current(rig_file, current_a)
+    if sample and live:
+        clamp_current(sample, rig_file)  # a sample that the rig cannot test is refused before any current flows
     with connect(rig_file, clock, read_only=True) as rig:
-        findings = [*_source(rig, rig_file.source)]
+        findings = [*judge_source(rig, rig_file.source)]
         scans: list[dict[str, float]] = [{} for _ in range(_SCANS)]
-        for number in range(1, len(rig.loggers) + 1):
-            findings += _logger(rig, number, clock, scans)
-        if all(finding.verdict == "pass" for finding in findings if finding.key.startswith("logger")):
-            findings.append(Finding("scan_time", msg("Time for a scan"), *_scan_time(rig, rig_file, clock)))
+        findings += _loggers(rig, rig_file, clock, scans, findings[0].verdict == "pass", progress)
         channels = judge_channels(rig_file, scans)
         findings += judge_sensors(rig_file, channels, clock.utc().date())
     report = WiringReport(tuple(findings), channels, simulated=rig_file.simulated)
@@ -51,64 +57,38 @@ def check_wiring(
         left_out = msg("Not run: mend the failures first")
         return replace(report, findings=(*findings, Finding("live", msg("Live check"), "fail", left_out)))
     with connect(rig_file, clock) as rig:
-        trial = LiveCheck(rig_file, rig, clock, current, progress, cancelled)
+        trial = LiveCheck(Supervisor(rig_file, rig, clock, progress, cancelled), current, sample)
         findings += trial.run()
-    return replace(report, findings=tuple(findings), live=trial.switched_on)
+    return replace(report, findings=tuple(findings), live=trial.switched_on, clamps=trial.clamps)
 
 
-def _source(rig: Rig, settings: SourceSettings) -> Iterator[Finding]:
+def _loggers(
+    rig: Rig,
+    rig_file: RigFile,
+    clock: Clock,
+    scans: list[dict[str, float]],
+    with_source: bool,
+    progress: Callable[[Text], object],
+) -> list[Finding]:
     try:
-        rig.source.take_over()
-        identity, state = rig.source.identity(), rig.source.read()
-    except RigBusy:
-        raise  # setting a scanner up would spoil that program's scans
-    except RigError as error:
-        yield Finding("source", _SOURCE, "fail", error.text)
-        return
-    yield Finding("source", _SOURCE, "pass", identity)
-    yield Finding("register_map", msg("Register map"), *_register_map(settings))
-    stop = msg("Emergency stop")
-    if state.emergency_stop:
-        yield Finding("emergency_stop", stop, "fail", msg("Pressed; release it"))
-    else:
-        yield Finding("emergency_stop", stop, "pass", msg("Released"))
-    yield Finding("output", msg("Output"), *_output(state))
+        require_settings_fit(rig_file)
+    except InputError as error:  # a scan would only time out, and hide the reason
+        return [Finding("scan_time", SCAN_TIME, "fail", error.text)]
+    findings = [each for number in range(1, len(rig.loggers) + 1) for each in _logger(rig, number, clock, scans)]
+    if all(finding.verdict == "pass" for finding in findings if finding.key.startswith("logger")):
+        findings += rehearse(rig, rig_file, clock, with_source, progress)
+    return [*findings, *_untried(rig_file)]
 
 
-def _register_map(settings: SourceSettings) -> tuple[Verdict, Text]:
-    if settings.registers.test_value is None:
-        return "warning", msg("With no test_value, the word order is not proved")
-    if settings.registers.heartbeat_echo is None:
-        return "warning", msg("With no heartbeat_echo, a stopped PLC or a second PC goes unseen")
-    return "pass", msg("The test value reads 90.1")
-
-
-def _output(state: SourceState) -> tuple[Verdict, Text]:
-    current = f"{state.current:.0f} A"
-    if state.enabled:
-        return "fail", msg("On, at {current}, with no program driving it", current=current)
-    if abs(state.current) >= LEAST_CURRENT:
-        return "fail", msg("Off, but the current reads {current}; check the contactor and the meter", current=current)
-    if state.fault:
-        return "fail", msg("Off, and the source reports a fault")
-    if state.watchdog_tripped:
-        return "pass", msg("Off; the watchdog is latched, and a start resets it")
-    return "pass", msg("Off")
-
-
-def _scan_time(rig: Rig, rig_file: RigFile, clock: Clock) -> tuple[Verdict, Text]:
-    began, interval = clock.monotonic(), rig_file.test.scan_interval_s
-    try:
-        rig.logger.scan()
-    except RigError as error:
-        return "fail", error.text
-    took = clock.monotonic() - began
-    if took <= interval:
-        return "pass", msg("{seconds:.1f} s, of {interval:g} s", seconds=took, interval=interval)
-    # The heartbeat waits for each scan, and for a second one after a lost link.
-    return "fail" if 2 * took > rig_file.source.watchdog_s else "warning", msg(
-        "{seconds:.1f} s is more than the interval of {interval:g} s; lower nplc", seconds=took, interval=interval
-    )
+def _untried(rig_file: RigFile) -> Iterator[Finding]:
+    for number, logger in enumerate(rig_file.logger, 1) if not rig_file.simulated else ():
+        if isinstance(logger, ScannerSettings) and not logger.commands.tried_on_hardware:
+            detail = msg(
+                "The profile '{name}' is marked as untried on hardware; prove it once by the commissioning list",
+                name=logger.commands.name,
+            )
+            label = msg("Profile of logger {number}", number=number)
+            yield Finding(f"profile_{number}", label, "pass", detail)
 
 
 def _logger(rig: Rig, number: int, clock: Clock, scans: list[dict[str, float]]) -> list[Finding]:

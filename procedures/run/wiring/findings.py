@@ -50,11 +50,20 @@ class ChannelReading:
 
 
 @dataclass(frozen=True)
+class ClampReading:
+    end: str
+    resistance_uohm: float
+    uncertainty_uohm: float
+    limit_uohm: float  # of a well-made clamp on this conductor
+
+
+@dataclass(frozen=True)
 class WiringReport:
     findings: tuple[Finding, ...]
     channels: tuple[ChannelReading, ...]
     live: bool = False  # whether the source was switched on
     simulated: bool = False
+    clamps: tuple[ClampReading, ...] = ()
 
     @property
     def failures(self) -> tuple[Finding, ...]:
@@ -71,6 +80,7 @@ class WiringReport:
             "simulated": self.simulated,
             "checks": [{"name": f.key, "verdict": f.verdict, "detail": str(f.detail)} for f in self.findings],
             "channels": [asdict(channel) | {"remark": str(channel.remark)} for channel in self.channels],
+            "clamps": [asdict(clamp) for clamp in self.clamps],
         }
         title = msg("Wiring check (simulated rig)")
         findings = Table(

@@ -10,6 +10,7 @@ import pytest
 from cable.errors import InputError
 from cable.settings import parse_settings
 from procedures.files import read_settings
+from rig.drivers.logger_settings import ScannerSettings
 from rig.drivers.profile import shipped_profiles
 from rig.drivers.scanners import Scanner
 from rig.instruments import LinkError, RigError
@@ -134,3 +135,19 @@ def test_a_slip_is_refused_with_its_file_and_place(rig_file, right, wrong, compl
 def test_each_shipped_profile_says_what_it_rests_on_and_has_a_twin():
     for model, profile in shipped_profiles().items():
         assert all((profile.rests_on, profile.unconfirmed, not profile.tried_on_hardware, model in LOGGER_KINDS)), model
+
+
+def test_a_logger_that_sends_every_channel_and_repeats_each_header(scripted, clock):
+    scan = {"read": ":MEAS?", "skip_fields": 1, "fields": ["reading"], "all_channels": True, "markers": ["BURNOUT"]}
+    inputs = {"pt100-4-wire": {"setup": []}}
+    profile = {"name": "A", "models": [{"name": "A1"}], "error_query": "*ESR?", "inputs": inputs, "scan": scan}
+    sweep = b":MEAS 2026/03/14 10:16:30,+ 90.1,Off,BURNOUT,-  3.5,LLLL\n"
+    instrument = scripted({"*IDN?": b"*IDN Acme,A1,0,1.00\n", "*ESR?": b"*ESR 0\n", ":MEAS?": sweep})
+    channels = {"conductor_1": 1, "surface_1": 3, "ambient": 4}
+    settings = ScannerSettings(model="scpi", profile=profile, resource=instrument.resource, channels=channels)
+    with closing(Scanner(settings, clock)) as driver:
+        expected = {"conductor_1": 90.1, "surface_1": math.nan, "ambient": -3.5}
+        assert driver.scan() == pytest.approx(expected, nan_ok=True)
+        instrument.replies[":MEAS?"] = sweep.partition(b",BURN")[0] + b"\n"
+        with pytest.raises(LinkError, match="does not fit"):
+            driver.scan()

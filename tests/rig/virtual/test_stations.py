@@ -1,6 +1,8 @@
 """Each driver against its twin over a socket, with each kind of sensor that it takes."""
 
 import math
+import re
+import tomllib
 from contextlib import ExitStack, closing
 
 import pytest
@@ -95,3 +97,10 @@ def test_a_sense_channel_cannot_also_take_a_signal(scan):
 def test_an_unknown_kind_is_refused(scan):
     with pytest.raises(InputError, match="thermocouple-k"):
         scan("34970A:thermistor")
+
+
+def test_the_manuals_profile_drives_the_logger_that_it_is_written_for(scan, examples):
+    page = (examples.parent / "docs" / "profiles.md").read_text(encoding="utf-8")
+    profile = tomllib.loads(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    readings, wired = scan("34970A:thermocouple-t", lambda table: table.update(model="scpi", profile=profile))
+    assert readings == pytest.approx(wired, abs=0.006, nan_ok=True)

@@ -8,13 +8,17 @@ from cable.errors import InputError
 from cable.sample import Sample
 from cable.settings import parse_settings
 from procedures.files import read_sample
+from procedures.run import DEMO_SAMPLE, run_test
+from procedures.run.loop import Surroundings
 from procedures.run.wiring import check_wiring
 from rig.clock import SteppedClock
 from rig.connection import connect
-from rig.instruments import RigBusy
+from rig.instruments import RigBusy, RigError
 from rig.rig_file import RigFile
 from rig.virtual.bench import LOGGER_KINDS, VirtualRig
 from rig.virtual.faults import Fault
+
+NO_SAMPLE = "Not measured: this needs the sample's file"
 
 
 @pytest.fixture
@@ -119,6 +123,62 @@ def test_a_slow_scan(rig, duration, verdict):
     assert found(check_wiring(virtual.rig_file, clock), verdict)["scan_time"].startswith(f"{duration}.0 s")
 
 
+def test_settings_that_cannot_fit_are_refused_unasked(rig):
+    """19 channels at 100 cycles of 60 Hz take 31.7 s."""
+    virtual = rig()
+    failures = found(check(virtual, lambda table: table["logger"][0].update(nplc=100, timeout_s=60)))
+    assert failures == {
+        "scan_time": "logger[1].nplc: a scan takes at least 32 s, and two of them do not fit the watchdog's 45 s. "
+        "Lower it."
+    }
+    edit = lambda table: table["logger"][0].update(nplc=30, offset_compensation=True)  # noqa: E731
+    assert "at least 19 s, but timeout_s is 15 s" in found(check(virtual, edit))["scan_time"]
+
+
+def test_a_run_refuses_a_scan_that_cannot_fit_before_it_makes_a_folder(rig, tmp_path):
+    virtual = rig()
+    around = Surroundings(clock := SteppedClock(), math.inf, lambda: math.inf)
+    slow = virtual.rig_file.logger[0].model_copy(update={"nplc": 100})
+    with pytest.raises(InputError, match="at least 32 s"):
+        run_test(DEMO_SAMPLE, virtual.rig_file.model_copy(update={"logger": (slow,)}), tmp_path / "a", around=around)
+    sound = virtual.sensors.read
+    virtual.sensors.read = lambda: (clock.sleep(23), sound())[1]
+    with pytest.raises(RigError, match=r"23.0 s for a scan is too slow.*No current has flowed"):
+        run_test(DEMO_SAMPLE, virtual.rig_file, tmp_path / "a", around=around)
+    assert ([*tmp_path.iterdir()], virtual.plc.on) == ([], False)
+
+
+@pytest.mark.parametrize(
+    ("fault", "logger"),
+    [("source", "34972A"), ("logger", "34972A"), ("logger", "yokogawa"), ("logger", "modbus")],
+)
+def test_a_server_that_closes_idle_connections_is_named(rig, fault, logger):
+    virtual = rig(f"{fault}-idle-close=8", loggers=[logger])
+    report, device = check(virtual), virtual.rig_file.source if fault == "source" else virtual.rig_file.logger[0]
+    assert (report.passed, [*found(report, "warning")]) == (True, ["links"])
+    assert found(report, "warning")["links"].startswith(f"{device.address} closed the connection")
+    assert found(check(rig(f"{fault}-idle-close=12", loggers=[logger])), "warning") == {}
+
+
+def test_a_link_that_fails_only_at_a_tests_pace(rig):
+    assert list(found(check(rig("logger-link-lost@15")))) == ["links"]
+
+
+def test_a_timeout_that_would_outlast_the_watchdog(rig):
+    report = check(rig(), lambda table: table["logger"][0].update(timeout_s=40))
+    assert "logger[1]" in found(report, "warning")["links"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "verdict", "detail"),
+    [("pt100-2-wire", "pass", "pt100-2-wire"), ("thermocouple-k", "warning", "1.8 K out at 90 °C")],
+)
+def test_other_kinds_of_sensor(rig, kind, verdict, detail):
+    report = check(rig(loggers=[f"34972A:{kind}"]), live=True)
+    assert report.passed
+    assert detail in found(report, verdict)["sensor_kinds"]
+
+
 def test_a_rig_in_use_is_not_disturbed(rig):
     virtual = rig()
     with connect(virtual.rig_file, virtual.clock), pytest.raises(RigBusy):
@@ -139,7 +199,7 @@ def test_a_sound_rig_passes_the_live_check_and_is_hardly_warmed(rig, examples, s
     sample["insulation"]["outer_diameter_mm"] = 78
     virtual = rig(sample=parse_settings(Sample, sample), source=source, voltage_taps=True)
     report = check(virtual, live=True)
-    assert (found(report), found(report, "warning"), report.live) == ({}, {}, True)
+    assert (found(report), found(report, "warning"), report.live) == ({}, {"clamps": NO_SAMPLE}, True)
     assert {"read_back", "voltage_taps", "left_heater", "right_heater", "watchdog"} <= found(report, "pass").keys()
     assert virtual.hottest < 30
     assert not virtual.plc.watchdog_tripped
@@ -211,7 +271,7 @@ def test_a_switch_off_that_the_plc_does_not_confirm(rig):
 
 def test_cancelling(rig):
     virtual, steps = rig(), []
-    report = check(virtual, live=True, progress=steps.append, cancelled=lambda: len(steps) > 1)
+    report = check(virtual, live=True, progress=steps.append, cancelled=lambda: len(steps) > 2)
     assert found(report) == {"live": "Cancelled"}
 
 
