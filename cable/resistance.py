@@ -7,6 +7,7 @@ import numpy as np
 
 from cable.errors import InputError
 from cable.units import Ampere, Array, Hertz, Metre, OhmPerMetre, PerKelvin, Radian, Value, Volt
+from cable.words import msg
 
 
 def dc_resistance(at_20c: float, coefficient: PerKelvin, temperature: Value) -> Value:
@@ -55,20 +56,24 @@ def resistance_from_waveforms(time: Array, voltage: Array, current: Array, taps:
     crossings = _rising_crossings(time, current)
     periods = np.diff(crossings)
     if len(periods) < 2:
-        raise InputError("the current shows fewer than two whole cycles", "Record a longer waveform")
+        raise InputError(msg("the current shows fewer than two whole cycles"), msg("Record a longer waveform"))
     if np.ptp(periods) > 0.1 * np.median(periods):
-        raise InputError("the current's cycles differ in length", "Record a steady alternating current, with no gap")
+        raise InputError(
+            msg("the current's cycles differ in length"), msg("Record a steady alternating current, with no gap")
+        )
     inside = time[(time > crossings[0]) & (time < crossings[-1])]
     knots = np.concatenate([crossings[:1], inside, crossings[-1:]])
     if np.diff(knots).max() > 1.001 * np.median(periods) / 20:
-        raise InputError("there are fewer than 20 samples in a cycle", "Sample faster, with no gap")
+        raise InputError(msg("there are fewer than 20 samples in a cycle"), msg("Sample faster, with no gap"))
 
     def mean(values: Array) -> float:
         return float(np.trapezoid(np.interp(knots, time, values), knots) / (knots[-1] - knots[0]))
 
     u, i = voltage - mean(voltage), current - mean(current)
     if (power := mean(u * i)) <= 0:
-        raise InputError("the waveforms show no heat in the conductor", "Check the polarity of the voltage taps")
+        raise InputError(
+            msg("the waveforms show no heat in the conductor"), msg("Check the polarity of the voltage taps")
+        )
     square = mean(i * i)
     frequency = float(1 / periods.mean())
     return WaveformReading(power / (square * taps), math.sqrt(square), math.sqrt(mean(u * u)), frequency, len(periods))

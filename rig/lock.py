@@ -11,6 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from cable.foreign import why
 from cable.words import msg
 from rig.drivers.logger_settings import VisaDevice
 from rig.drivers.modbus_settings import ModbusDevice
@@ -56,7 +57,7 @@ def rig_lock(source: ModbusDevice | VisaDevice) -> Iterator[None]:
             msg(
                 "The rig's lock {path} cannot be taken ({reason}). If no test is running, delete it.",
                 path=path,
-                reason=error.strerror,
+                reason=why(error),
             )
         ) from None
     try:

@@ -18,11 +18,11 @@ from heatrun.cli.language import tr
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 if TYPE_CHECKING:
-    _Languages = Language
+    LanguageCode = Language
 else:
-    _Languages = Literal[languages()]
+    LanguageCode = Literal[languages()]
 _LANGUAGE_HELP = "The language of messages, tables and reports. Default: HEATRUN_LANG, or else the system's."
-LanguageOption = Annotated[_Languages, typer.Option("--lang", help=_LANGUAGE_HELP, show_default=False)]
+LanguageOption = Annotated[LanguageCode, typer.Option("--lang", help=_LANGUAGE_HELP, show_default=False)]
 FigureOption = Annotated[Path | None, typer.Option("--figure", help="Draw a figure to this .png, .svg or .pdf file.")]
 
 # Markup is off, so that a user's square brackets stay square brackets.

@@ -27,7 +27,9 @@ def measure_resistance(
 ) -> Summary:
     """Eqs. 9 and 10 of the standard, for voltage taps `taps` apart. Columns not named are found by their units."""
     if not (math.isfinite(taps) and 0.05 <= taps <= 200):
-        raise InputError(f"{taps:g} is out of range", "Give metres, from 0.05 to 200", place="--tap-spacing-m")
+        raise InputError(
+            msg("{taps:g} is out of range", taps=taps), msg("Give metres, from 0.05 to 200"), place="--tap-spacing-m"
+        )
     table = read_table(path, options)
     try:
         voltage = _column(table, voltage_column, _TO_VOLTS, "--voltage-column")
@@ -35,7 +37,7 @@ def measure_resistance(
         volts, amperes = voltage.values * _TO_VOLTS[voltage.unit], current.amperes()
         read = np.isfinite(volts) & np.isfinite(amperes)
         if voltage is current or not read.any():
-            raise InputError("no row holds both a voltage and a current", "Name two columns of readings")
+            raise InputError(msg("no row holds both a voltage and a current"), msg("Name two columns of readings"))
         found = resistance_from_waveforms(table.time[read], volts[read], amperes[read], taps)
     except InputError as error:
         raise error.in_file(path) from None
@@ -58,9 +60,18 @@ def _column(table: Table, name: str | None, units: dict[str, float], flag: str) 
     wanted = ", ".join(filter(None, units))
     if name is not None:
         if (column := table.column(name)).unit not in units:
-            raise InputError(f"is in {column.unit}, not one of {wanted}", "Choose another column", place=name)
+            raise InputError(
+                msg("is in {unit}, not one of {wanted}", unit=column.unit, wanted=wanted),
+                msg("Choose another column"),
+                place=name,
+            )
         return column
     found = [column for column in table.columns if column.unit and column.unit in units]
     if len(found) != 1:
-        raise InputError(f"{len(found) or 'no'} columns are in one of {wanted}", f"Name the right one with {flag}")
+        problem = (
+            msg("{count} columns are in one of {units}", count=len(found), units=wanted)
+            if found
+            else msg("no columns are in one of {units}", units=wanted)
+        )
+        raise InputError(problem, msg("Name the right one with {flag}", flag=flag))
     return found[0]

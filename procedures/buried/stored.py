@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import NaiveDatetime, PositiveFloat
 
 from cable.errors import InputError
+from cable.foreign import why
 from cable.settings import Model, parse_settings, refuse_newer
 from cable.words import msg
 from procedures.buried.circuit_table import Current
@@ -147,7 +148,7 @@ def _read(path: Path, model: type[Model]) -> Model:
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(msg("is not valid JSON: {error}", error=error), again, path) from None
+        raise InputError(msg("is not valid JSON: {error}", error=why(error)), again, path) from None
     if not isinstance(data, dict) or data.get("kind") != kind:
         raise InputError(msg("is not a {kind} file", kind=kind), again, path)
     try:
