@@ -65,11 +65,11 @@ class RigFile(SettingsFile):
                 problem = msg("exactly one logger must have this signal")
                 remedy = msg("Name it in that logger's signals table")
                 raise InputError(problem, remedy, place=f"source.{key}.signal")
-        source = self.source
-        for first, second in (("meter", "check_meter"), ("left_controller", "right_controller")):
-            if (one := getattr(source, first)) and (other := getattr(source, second)) and one.origin == other.origin:
-                problem = msg("is the same instrument as {first}", first=first)
-                raise InputError(problem, msg("Check its address"), place=f"source.{second}")
+        first, second = self.source.meter, self.source.check_meter
+        if first and second and first.signal and first.signal == second.signal:
+            problem = msg("a meter cannot check itself")
+            remedy = msg("Give the signal of a second transducer")
+            raise InputError(problem, remedy, place="source.check_meter.signal")
         return self
 
     @model_validator(mode="after")

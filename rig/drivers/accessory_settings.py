@@ -31,13 +31,8 @@ class MeterSettings(ModbusDevice):
         return self.signal is None
 
     @property
-    def origin(self) -> object:
-        """Equal for two tables that name one reading."""
-        return (
-            (self.address, self.unit, self.current_a.function, self.current_a.address)
-            if self.current_a
-            else self.signal
-        )
+    def main_register(self) -> Output | None:
+        return self.current_a
 
 
 class ControllerSettings(ModbusDevice):
@@ -57,6 +52,5 @@ class ControllerSettings(ModbusDevice):
         return self
 
     @property
-    def origin(self) -> object:
-        """Equal for two tables that name one setpoint."""
-        return self.address, self.unit, self.setpoint_c.address
+    def main_register(self) -> Output | None:
+        return self.setpoint_c

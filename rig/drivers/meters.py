@@ -28,12 +28,16 @@ def doubt_of(current: Ampere, offset: Ampere) -> Text | None:
             "gives a current of {current:.4g} A, which is below its live zero; check the transducer and its wires",
             current=current,
         )
-    # A float in the wrong word order is often a tiny number, which would pass for no current.
-    if not -100 < current < 10 * CURRENT_LIMIT or 0 < abs(current) < 1e-15:
+    if not -100 < current < 10 * CURRENT_LIMIT:
         return msg(
             "gives a current of {current:.4g} A; check word_order and the type and scale of current_a", current=current
         )
     return None
+
+
+def settled(current: Ampere) -> Ampere:
+    """A transducer idles a little below its zero. More than that is an error for the wiring check to find."""
+    return 0.0 if -20 < current < 0 else current
 
 
 class ModbusMeter:
@@ -52,7 +56,7 @@ class ModbusMeter:
         current = register.quantity([*self._link.read()[register.function].values()], self._settings)
         if doubt := doubt_of(current, register.offset):
             raise self._link.failure(doubt)
-        return max(current, 0.0)
+        return settled(current)
 
     def close(self) -> None:
         self._link.close()
@@ -121,7 +125,7 @@ class ChannelMeter:
                     current=current,
                 )
             )
-        return max(current, 0.0)
+        return settled(current)
 
     def close(self) -> None:
         """The logger is closed by whoever opened it."""

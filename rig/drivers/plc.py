@@ -7,7 +7,7 @@ from cable.units import Ampere, Second
 from cable.words import Text, msg
 from rig.drivers.accessories import Accessories
 from rig.drivers.heartbeat import Heartbeat
-from rig.drivers.meters import doubt_of
+from rig.drivers.meters import doubt_of, settled
 from rig.drivers.modbus import Wire
 from rig.drivers.motor import Motor
 from rig.drivers.registers import LAYOUTS, decode, layout_remedy
@@ -182,7 +182,7 @@ class Plc:
 
     def _measure(self, values: Mapping[str, float]) -> Ampere:
         meter = self._accessories.meter
-        return meter.read() if meter else max(values["current_a"], 0.0)
+        return meter.read() if meter else settled(values["current_a"])
 
     def _misread(self, shown: float) -> Text:
         """Say which order of words and bytes would have given the test value, if any."""

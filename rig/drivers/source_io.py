@@ -78,6 +78,9 @@ class SourceIo:
                 self.link.write_coil(enable.coil, enable.active_low, urgent=True)
             elif enable:
                 self.link.write(self._spans["control"].start, self._control_word(()), urgent=True)
+            else:  # a source that takes nothing but a setpoint
+                name = self._settings.drive
+                self.link.write(self._spans[name].start, self._outputs[name].words(0, self._settings), urgent=True)
 
     def _control_word(self, raised: Collection[str]) -> tuple[int, ...]:
         high = (flag.bit for name, flag in self._controls.items() if (name in raised) != flag.active_low)

@@ -97,7 +97,7 @@ class SourceSettings(ModbusDevice):
             self.refuse_changed(_FOR_A_DRIVEN_SOURCE, kind)
             return self
         self.refuse_changed(["step_a", "reaction_s", "operator_port"], kind)
-        needed = {f"registers.{_DRIVES[self.kind]}": getattr(registers, _DRIVES[self.kind])}
+        needed = self._named(self.drive)
         if self.kind == "raise-lower":
             needed["motor_a_per_s"] = self.motor_a_per_s
             needed |= {f"control_bits.{name}": self.controls.get(name) for name in ("motor_raise", "motor_lower")}
@@ -110,8 +110,6 @@ class SourceSettings(ModbusDevice):
             raise InputError(problem, remedy, place="registers.current_a")
         heaters = ("left_heater_percent", "right_heater_percent")
         _all_or_none(self._named(*heaters) | {"heater_power_w": self.heater_power_w})
-        if self.left_controller:
-            self.refuse_changed(["heater_power_w"], "left_controller")
         _all_or_none(self._named("voltage_v", "phase_deg") | {"voltage_taps_m": self.voltage_taps_m})
         return self
 
@@ -170,6 +168,28 @@ class SourceSettings(ModbusDevice):
         return self
 
     @model_validator(mode="after")
+    def _accessories_stand_apart(self) -> Self:
+        """With `unit` forgotten on a shared line, a controller's setpoint could land in the PLC's control word."""
+        owners = [
+            ("registers." + name, self, r) for name, r in (self.registers.outputs | self.registers.inputs).items()
+        ]
+        beside = [(key, table, r) for key, table in self.accessories.items() if (r := table.main_register)]
+        taken: dict[tuple[object, ...], str] = {}
+        for key, device, register in (*owners, *beside) if self.link != "s7" else beside:
+            for address in register.span:
+                cell = device.address, device.unit, getattr(register, "function", HOLDING), address
+                if (other := taken.setdefault(cell, key)) != key:
+                    problem = msg("uses the same register as {other}", other=other)
+                    raise InputError(problem, msg("Check its unit and address"), place=key)
+        return self
+
+    @model_validator(mode="after")
+    def _one_kind_of_heater(self) -> Self:
+        if self.left_controller:
+            self.refuse_changed(["heater_power_w"], "left_controller")
+        return self
+
+    @model_validator(mode="after")
     def _values_fit(self) -> Self:
         largest = dict.fromkeys(("setpoint_percent", "left_heater_percent", "right_heater_percent"), 100.0)
         largest |= {"setpoint_a": self.max_current_a, "pulse_ms": LONGEST_PULSE_S * 1000}
@@ -204,6 +224,11 @@ class SourceSettings(ModbusDevice):
         """The words that a register takes. Addresses in a Siemens data block count bytes."""
         start = register.address // 2 if self.link == "s7" else register.address
         return range(start, start + len(register.span))
+
+    @property
+    def drive(self) -> str:
+        """The register that moves the current of a source that heatrun drives."""
+        return _DRIVES[self.kind]
 
     @property
     def is_manual(self) -> bool:
@@ -245,9 +270,9 @@ class SourceSettings(ModbusDevice):
         return {key: meter for key in ("meter", "check_meter") if (meter := getattr(self, key))}
 
     @property
-    def accessories(self) -> dict[str, ModbusDevice]:
+    def accessories(self) -> dict[str, MeterSettings | ControllerSettings]:
         """The meters and controllers that have links of their own, by their keys."""
-        return {key: table for key, table in self if isinstance(table, ModbusDevice) and table.is_linked}
+        return {key: t for key, t in self if isinstance(t, MeterSettings | ControllerSettings) and t.is_linked}
 
     @property
     def rise_rate(self) -> float:

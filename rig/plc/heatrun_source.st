@@ -132,7 +132,7 @@ IF pulse.Q OR (NOT contactor) THEN
     raising := FALSE;
     lowering := FALSE;
 END_IF;
-(* The motor rests for the cycle of the heartbeat, so it never goes straight from one direction to the other. *)
+(* The direction can change from one cycle to the next, so interlock the motor's two relays in the wiring. *)
 motor_raise := has_motor AND raising AND (NOT beat) AND (NOT at_top);
 motor_lower := has_motor AND ((lowering AND (NOT beat)) OR (NOT contactor)) AND (NOT at_zero);
 

@@ -14,6 +14,7 @@ from rig.virtual.bench import VirtualRig
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "rig-1.toml"
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples" / "rigs").glob("*.toml"))
+ON_THE_PLC = '[source.{}_controller]\nlink = "rtu-over-tcp"\nhost = "127.0.0.1"\nport = 4001\nsetpoint_c.address = {}\n'
 
 
 def test_format_1_opens():
@@ -115,7 +116,20 @@ def test_one_logger_may_be_a_plain_table(examples):
         ("manual", "step_a = 10", 'host = "127.0.0.1"', "source.host: has no use with kind = 'manual'"),
         ("manual", "step_a = 10", "operator_port = 5000", "only a simulated rig"),
         ("manual-meter", "current = 110", "curent = 110", "source.meter.signal: exactly one logger"),
-        ("manual-meter", "unit = 2", "unit = 1", "same instrument as left_controller"),
+        ("manual-meter", "unit = 2", "unit = 1", "right_controller: uses the same register as left_controller"),
+        (
+            "small-plc",
+            "port = 5021\ncurrent_a = { address = 6",
+            "current_a = { address = 1",
+            "same register as registers.current_a",
+        ),
+        (
+            "transformer",
+            "[[logger]]",
+            f"{ON_THE_PLC.format('left', 0)}{ON_THE_PLC.format('right', 30)}[[logger]]",
+            "same register as registers.control",
+        ),
+        ("manual-meter", "[[logger]]", '[source.check_meter]\nsignal = "current"\n[[logger]]', "cannot check itself"),
         ("manual-meter", "scale = 0.1 }", "scale = 0.001 }", "cannot hold 100"),
         ("small-plc", "reset = { coil = 17 }", "reset = { coil = 16 }", "overlaps enable"),
         ("small-plc", "reset = { coil = 17 }", "reset = { discrete_input = 9 }", "cannot be written"),

@@ -166,3 +166,16 @@ def test_a_broken_current_loop_is_not_taken_for_no_current(small_plc):
     assert small_plc(3950)[0].read().current == 0
     with pytest.raises(RigError, match="below its live zero"):
         small_plc(0)[0].read()
+
+
+def test_a_source_that_takes_only_a_setpoint_is_switched_off_by_a_zero(modbus_server, clock):
+    port, peek = modbus_server({0: [0, 0]})
+    registers = {"setpoint_a": {"address": 0}, "current_a": {"address": 1}}
+    with closing(
+        Plc(SourceSettings(host="127.0.0.1", port=port, watchdog=False, registers=registers), clock)
+    ) as driver:
+        driver.reset()
+        driver.apply(Command(True, 900))
+        assert (peek(0, 1), driver.read().enabled) == ([900], True)
+        driver.switch_off()
+        assert (peek(0, 1), driver.read().enabled) == ([0], False)
