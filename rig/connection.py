@@ -71,7 +71,7 @@ def connect(rig_file: RigFile, clock: Clock, *, read_only: bool = False) -> Iter
     signals: dict[str, SharedLogger] = {}
     for number, settings in enumerate(rig_file.logger):
         if names := settings.signals:
-            scanned[number] = shared = SharedLogger(loggers[number], clock, rig_file.test.scan_interval_s)
+            scanned[number] = shared = SharedLogger(loggers[number], clock)
             signals |= dict.fromkeys(names, shared)
     source = _source(rig_file, clock, wire, signals)
     rig = Rig(source, loggers, MergedLogger(scanned, rig_file.sensors), wires)

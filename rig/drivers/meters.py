@@ -65,8 +65,8 @@ class ModbusMeter:
 class SharedLogger:
     """A `Logger` that a meter reads too. One sweep, or one failure, serves both: the heartbeat waits for each."""
 
-    def __init__(self, logger: Logger, clock: Clock, interval: Second) -> None:
-        self._logger, self._clock, self._interval = logger, clock, interval
+    def __init__(self, logger: Logger, clock: Clock) -> None:
+        self._logger, self._clock = logger, clock
         self._result: dict[str, float] | RigError = {}
         self._taken, self._unclaimed = -math.inf, False
 
@@ -74,8 +74,8 @@ class SharedLogger:
         return self._logger.identity()
 
     def scan(self) -> dict[str, float]:
-        """No sweep is given out twice."""
-        if not self._unclaimed or self._age > self._interval / 2:
+        """No sweep is given out twice, and none that is older than the time it will be recorded under."""
+        if not self._unclaimed or self._age > _FRESH:
             self._sweep()
         self._unclaimed = False
         return self._readings()

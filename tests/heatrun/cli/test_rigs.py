@@ -139,3 +139,19 @@ def test_bad_input_is_refused_and_nothing_is_written(heatrun, sample, tmp_path, 
     outcome = heatrun("virtual-rig", "--sample", sample, "--write-rig", "rig.toml", "--trace", "true.csv", *options)
     assert (outcome.code, complaint in outcome.err) == (2, True), outcome.err
     assert (list(tmp_path.iterdir()), mine.read_text(encoding="utf-8")) == ([mine], "a day's work")
+
+
+def test_the_source_of_any_rig_file_is_served_but_its_notifications_stay_behind(heatrun, sample, examples, tmp_path):
+    text = (examples / "rigs" / "manual-meter.toml").read_text(encoding="utf-8")
+    (like := tmp_path / "mine.toml").write_text(f'{text}\n[test]\nnotify_url = "http://127.0.0.1:9/"', encoding="utf-8")
+    with served(sample, tmp_path, "--speed", 2000, "--like", like):
+        assert heatrun("check", "--rig", tmp_path / "rig.toml", "--json").json["passed"]
+    written = (tmp_path / "rig.toml").read_text(encoding="utf-8")
+    assert "left_controller" in written and "127.0.0.1:9/" not in written
+
+
+def test_the_plcs_program_is_written_out_and_never_over_a_file(heatrun, tmp_path):
+    path = tmp_path / "source.st"
+    assert heatrun("plc-program", "--out", path, "--json").json == {"file": str(path)}
+    assert all(words in path.read_text(encoding="ascii") for words in ("UNTRIED ON HARDWARE", "END_FUNCTION_BLOCK"))
+    assert heatrun("plc-program", "--out", path).code == 2
