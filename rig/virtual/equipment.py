@@ -53,6 +53,9 @@ class Equipment(Settings):
             setpoint = {"address": 2, "type": "int16", "scale": 0.1}
             controller = {"name": "Simulated controller", "host": LOOPBACK, "write_function": 6, "setpoint_c": setpoint}
             table |= {"left_controller": controller, "right_controller": controller}
+        for unit, key in enumerate(("meter", "check_meter", "left_controller", "right_controller"), 2):
+            if "host" in table.get(key, ()):  # until they have their ports, only this tells them apart
+                table[key] = table[key] | {"unit": unit}
         return table
 
     def _driven(self, table: dict[str, Any], link: SourceLink) -> dict[str, Any]:
