@@ -46,6 +46,8 @@ _TOKENS = re.compile(
 _HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
     "。、【】−\u3000\u00a0\u202f", ".,[]-   ", "\u200b\ufeff"
 )
+_KEY = re.compile(r"\s*[\w.]+\s*=")
+_SECRET_KEY = re.compile(r"(?i)notify|ping_url|setup|passw|login")
 _REMEDIES = (
     ("overwrite|twice", msg("It is given twice; remove one")),
     (r"\n[^#]*\\", msg("Write a path with / or in 'single quotes'")),
@@ -153,6 +155,9 @@ def _not_toml(reason: str, text: str) -> InputError:
     number = min(int(found[1]), len(lines)) if found else len(lines)
     line, reason = lines[number - 1].strip()[:80], reason[: found.start() if found else 80]
     remedy = next(remedy for pattern, remedy in _REMEDIES if re.search(pattern, f"{reason}\n{line}"))
+    key = next((found[0] for each in reversed(lines[:number]) if (found := _KEY.match(each))), "")
+    if "://" in line or _SECRET_KEY.search(key) or _SECRET_KEY.search(line):  # errors are logged, and shown to others
+        line = f"{key.strip()} …".strip()
     problem = msg("`{line}` is not valid TOML ({reason})", line=line, reason=why(reason))
     return InputError(problem, remedy, place=msg("line {number}", number=number))
 

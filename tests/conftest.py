@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -59,3 +60,13 @@ def heatrun(capsys):
 
     yield run
     speak("en")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_profile(tmp_path_factory):
+    """No test keeps a secret in the user's real profile, or asks the real system to stay awake."""
+    with pytest.MonkeyPatch.context() as patch:
+        variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_STATE_HOME"
+        patch.setenv(variable, str(tmp_path_factory.getbasetemp() / "profile"))
+        patch.setenv("WAKEPY_FAKE_SUCCESS", "1")
+        yield

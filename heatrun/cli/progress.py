@@ -14,14 +14,19 @@ from rich.table import Table
 from cable.errors import InputError
 from cable.places import PLACE_NAMES, Place
 from cable.units import Second
-from cable.words import Language, msg
+from cable.words import Language, Text, joined, msg
+from heatrun.cli.keyboard import listen
 from heatrun.cli.output import err, warn
 from procedures.run import OUTCOME_NAMES, PHASE_NAMES, Entry, Status, status
+from procedures.run.prompts import CANNOT_SWITCH_OFF, Prompt, prompt
+from rig.control.by_hand import NOTICE
 from rig.control.plan import HOUR, Plan
 from rig.rig_file import RigFile
 
 _REFRESH = 0.5  # wall seconds
 _LINE_EVERY = 300.0  # wall seconds between lines of progress, where they go to a file
+_CALL_EVERY = {"calm": 60.0, "due": 20.0, "urgent": 5.0}  # wall seconds between repeats of what the operator is to do
+_PROMPT_STYLES = {"calm": "bold", "due": "bold black on yellow", "urgent": "bold white on red"}
 _STYLES = {"alarm": "yellow", "trip": "bold red"}
 
 
@@ -42,9 +47,11 @@ def print_plan(plan: Plan, rig_file: RigFile, language: Language) -> None:
         finish=finish,
     )
     err.print(words(language), soft_wrap=True)
+    if rig_file.source.is_manual:
+        warn(CANNOT_SWITCH_OFF)
     today = datetime.now(UTC).date()
     if overdue := [sensor for sensor, each in rig_file.calibration.items() if each.overdue(today)]:
-        warn(f"The calibration of {', '.join(overdue)} is overdue, and the report will say so.")
+        warn(msg("The calibration of {sensors} is overdue, and the report will say so.", sensors=overdue))
 
 
 @contextmanager
@@ -63,7 +70,8 @@ def following(folder: Path, language: Language) -> Iterator[None]:
 
 
 def _follow(folder: Path, language: Language, seen: int, done: threading.Event) -> None:
-    last, told = False, -_LINE_EVERY
+    last, told, caller = False, -_LINE_EVERY, _Caller(folder, language, done)
+    held_back = None
     live = Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
     with suppress(OSError), live:  # the terminal may have gone
         while not last:
@@ -75,21 +83,74 @@ def _follow(folder: Path, language: Language, seen: int, done: threading.Event) 
             for entry in (entry for entry in now.events if entry.id > seen):
                 err.print(_line(entry, language), style=_STYLES.get(entry.kind), soft_wrap=True)
                 seen = entry.id
-            if err.is_terminal:
+            if now.held_back and not held_back and not err.is_terminal:
+                err.print(_progress(now, language), soft_wrap=True)
+            held_back = now.held_back
+            if now.live and (asked := prompt(now)):
+                live.update("", refresh=err.is_terminal and not caller.began)
+                caller.call(now, asked)  # in whole lines, since a line that is redrawn would wipe what is being typed
+            elif err.is_terminal:
                 live.update(err.render_str(_progress(now, language)), refresh=True)
             elif now.live and now.expected_finish_utc and time.monotonic() - told > _LINE_EVERY:
                 err.print(_progress(now, language), soft_wrap=True)
                 told = time.monotonic()
 
 
+class _Caller:
+    """Says what the person at the rig is to do, with the terminal's bell until it is done."""
+
+    def __init__(self, folder: Path, language: Language, done: threading.Event) -> None:
+        self._folder, self._language, self._done = folder, language, done
+        self._said: object = None
+        self._said_at, self.began = 0.0, False
+
+    def call(self, now: Status, asked: Prompt) -> None:
+        if not self.began:
+            self.began = True
+            err.print(self._how_to_answer(now)(self._language), soft_wrap=True)
+        step = now.instruction
+        soon = bool(step and step.next_in_s is not None and step.next_in_s <= NOTICE)
+        gist = asked.now, asked.urgency, soon
+        if gist == self._said and time.monotonic() - self._said_at < _CALL_EVERY[asked.urgency]:
+            return
+        self._said, self._said_at = gist, time.monotonic()
+        err.print(_progress(now, self._language), soft_wrap=True)
+        _print_prompt(asked, self._language, err)
+        if asked.urgency != "calm":
+            err.bell()
+
+    def _how_to_answer(self, now: Status) -> Text:
+        keyboard, folder = listen(self._folder, self._done), str(self._folder)
+        if now.is_manual and keyboard:
+            return msg("To give the ammeter's reading, type it here and press Enter.")
+        if now.is_manual:
+            return msg("To give the ammeter's reading: heatrun act {folder} current AMPERES", folder=folder)
+        if keyboard:
+            return msg("To confirm that you are at the rig, press Enter.")
+        return msg("To confirm that you are at the rig: heatrun act {folder} present", folder=folder)
+
+
+def _print_prompt(asked: Prompt, language: Language, console: Console) -> None:
+    words = joined([asked.now, asked.then or ""], " · ")(language)
+    console.print(f">>> {words}", style=_PROMPT_STYLES[asked.urgency], soft_wrap=True)
+
+
 def print_status(now: Status, language: Language, console: Console) -> None:
     simulated = msg(" (simulated test)")(language) * now.simulated
     console.print(now.sample_name + simulated, style="bold", soft_wrap=True)
     console.print(_progress(now, language), soft_wrap=True)
+    if asked := prompt(now):
+        _print_prompt(asked, language, console)
+    if now.is_manual:
+        console.print(CANNOT_SWITCH_OFF(language), style="yellow", soft_wrap=True)
     table = Table(box=None, show_header=False)
     for place, value in now.places.items():
         heater = {Place.LEFT: now.left_heater, Place.RIGHT: now.right_heater}.get(place)
-        share = "" if heater is None or not now.live else msg("heater {heater:.0%}", heater=heater)(language)
+        share = (
+            ""
+            if heater is None or not (now.live and now.drives_heaters)
+            else msg("heater {heater:.0%}", heater=heater)(language)
+        )
         table.add_row(PLACE_NAMES[place](language), "–" if value is None else f"{value:.2f} °C", share)
     console.print(table)
     for entry in now.events[-5:]:
@@ -102,7 +163,7 @@ def print_status(now: Status, language: Language, console: Console) -> None:
 
 
 def _progress(now: Status, language: Language) -> str:
-    state = PHASE_NAMES[now.phase] if now.live else OUTCOME_NAMES[now.outcome or "unfinished"]
+    state = PHASE_NAMES[now.phase] if now.live and not now.outcome else OUTCOME_NAMES[now.outcome or "unfinished"]
     parts = [_clock(now.time_s), state(language)]
     if now.reporting:
         parts.append(msg("writing the results")(language))
@@ -121,6 +182,8 @@ def _progress(now: Status, language: Language) -> str:
     if now.expected_finish_utc is not None:
         finish = _wall(now.expected_finish_utc)
         parts.append(msg("test ends {finish}", finish=finish)(language))
+    if now.held_back:
+        parts.append(f"· {now.held_back(language)}")
     return "  ".join(parts)
 
 

@@ -1,14 +1,16 @@
 """Commands that run a test, steer it and export its record."""
 
+from dataclasses import replace as with_changes
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from cable.errors import InputError
-from cable.words import Language
+from cable.words import Language, msg
 from heatrun.cli.consent import ask_consent
-from heatrun.cli.output import JsonFlag, LanguageOption, err, out, print_json, warn
+from heatrun.cli.language import speak, tr
+from heatrun.cli.output import JsonFlag, LanguageCode, LanguageOption, err, out, print_json, warn
 
 if TYPE_CHECKING:
     from procedures.run import Ending, Particulars
@@ -20,6 +22,9 @@ YesFlag = Annotated[bool, typer.Option("--yes", help="Switch on without asking."
 OperatorOption = Annotated[str, typer.Option(help="Who does it, for the record.")]
 RestOption = Annotated[float | None, typer.Option(help="Hours for which the sample has rested in the room.")]
 DetailsOption = Annotated[Path | None, typer.Option(help="The report's lab, customer and number.")]
+AttendedFlag = Annotated[
+    bool, typer.Option("--attended", help="With --yes: somebody stays at a rig that has no watchdog.")
+]
 SpeedOption = Annotated[float | None, typer.Option(help="A demo's rig seconds to the second. Default: flat out.")]
 
 
@@ -32,7 +37,9 @@ def demo(
     fault: Annotated[
         list[str] | None, typer.Option(help="A fault to inject, such as emergency-stop@1200. May be repeated.")
     ] = None,
-    source: Annotated[Literal["setpoint", "raise-lower"], typer.Option(help="The kind of source.")] = "setpoint",
+    source: Annotated[
+        Literal["setpoint", "raise-lower", "voltage", "manual"], typer.Option(help="The kind of source.")
+    ] = "setpoint",
     logger: Annotated[list[str] | None, typer.Option(help="The logger's model. May be repeated.")] = None,
     voltage_taps: Annotated[bool, typer.Option("--voltage-taps", help="Measure the a.c. resistance.")] = False,
     seed: Annotated[int, typer.Option(help="Of the sensors' offsets and noise.")] = 0,
@@ -66,6 +73,7 @@ def run(
     rig: Annotated[Path, typer.Option(help="The rig file.")],
     folder: Annotated[Path, typer.Option("--out", help="A folder that holds no run yet.")],
     yes: YesFlag = False,
+    attended: AttendedFlag = False,
     operator: OperatorOption = "",
     rest_h: RestOption = None,
     language: LanguageOption = "en",
@@ -75,20 +83,27 @@ def run(
     """Run the standard's test on a rig: rest check, heat, hold, cool and report."""
     from heatrun.cli.progress import following, print_plan
     from procedures.files import read_sample, read_settings
-    from procedures.run import CHECKLIST, plan_for, run_test
+    from procedures.run import checklist_for, plan_for, run_test
+    from procedures.run.attendance import require_attendance
     from procedures.run.folder import require_free
+    from procedures.run.launch import ready_to_notify
     from rig.rig_file import RigFile
 
     described, rig_file = read_sample(sample), read_settings(rig, RigFile)
     particulars = _particulars(operator, rest_h, language, details)
     require_free(folder)
+    require_attendance(rig_file, attended or not yes)
+    try:
+        rig_file = ready_to_notify(rig_file)
+    except InputError as error:
+        raise error.in_file(rig) from None
     print_plan(plan_for(described, rig_file), rig_file, language)
     if rest_h is None:
-        warn("Without --rest-h the report cannot say that the sample rested for 24 h.")
+        warn(msg("Without --rest-h the report cannot say that the sample rested for 24 h."))
     if not yes:
-        ask_consent(CHECKLIST, language)
+        ask_consent(checklist_for(rig_file), language)
     with following(folder, language):
-        ending = run_test(described, rig_file, folder, particulars)
+        ending = run_test(described, rig_file, folder, with_changes(particulars, attended=attended or not yes))
     _print_ending(ending, folder, as_json, language)
 
 
@@ -96,27 +111,34 @@ def run(
 def resume(
     folder: RunFolder,
     yes: YesFlag = False,
+    attended: AttendedFlag = False,
     rig: Annotated[Path | None, typer.Option(help="A rig file in place of the recorded one.")] = None,
     speed: SpeedOption = None,
     operator: OperatorOption = "",
-    language: LanguageOption = "en",
+    language: Annotated[
+        LanguageCode | None, typer.Option("--lang", help="Another language than the run's own.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Go on with a test after a crash, a power cut, a trip or an abort."""
     from heatrun.cli.progress import following, print_status
     from procedures.files import read_settings
-    from procedures.run import CHECKLIST, resume_simulation, resume_test, status
+    from procedures.run import checklist_for, resume_simulation, resume_test, status
     from procedures.run.launch import find_interrupted
     from rig.rig_file import RigFile
 
+    language = speak(language or status(folder).language)
     rig_file = read_settings(rig, RigFile) if rig else None
-    particulars = _particulars(operator, None, language, None)
-    is_demo = find_interrupted(folder, rig_file).header.simulation is not None
+    particulars = with_changes(_particulars(operator, None, language, None), attended=attended or not yes)
+    found = find_interrupted(folder, rig_file)
+    is_demo = found.header.simulation is not None
     if rig if is_demo else speed is not None:
-        raise InputError("--rig is for a test on a rig, and --speed is for a demo", "Leave it out", folder)
+        raise InputError(msg("--rig is for a test on a rig, and --speed is for a demo"), msg("Leave it out"), folder)
     if not yes:
         print_status(status(folder), language, err)
-        ask_consent(CHECKLIST, language)
+        for remark in found.remarks:
+            warn(remark.text)
+        ask_consent(checklist_for(found.rig_file), language)
     with following(folder, language):
         if is_demo:
             ending = resume_simulation(folder, particulars, speed)
@@ -131,6 +153,7 @@ def show_status(folder: RunFolder, language: LanguageOption = "en", as_json: Jso
     from heatrun.cli.progress import print_status
     from procedures.run import status
 
+    _warn_of_secrets(folder)
     if as_json:
         print_json(status(folder).as_json())
     else:
@@ -141,7 +164,10 @@ def show_status(folder: RunFolder, language: LanguageOption = "en", as_json: Jso
 def act(
     folder: RunFolder,
     action: Annotated[
-        str, typer.Argument(help="hold, release, start, holding-current, lead, note, acknowledge, stop or abort.")
+        str,
+        typer.Argument(
+            help="hold, release, start, holding-current, lead, current, present, note, acknowledge, stop or abort."
+        ),
     ],
     value: Annotated[
         str | None, typer.Argument(help="Amperes, the lead in kelvin, the note's text, or an alarm's number.")
@@ -150,16 +176,19 @@ def act(
     as_json: JsonFlag = False,
 ) -> None:
     """Send an operator's action to a running test. Each one is recorded."""
-    from procedures.run import Action, send_action
+    from procedures.run import Action, send_action, status
+    from procedures.run.prompts import CANNOT_SWITCH_OFF
     from rig.instruments import RigError
 
     entry = send_action(folder, Action.parse(action, value, operator), wait_s=60.0)
     if entry is None:
-        raise RigError("The test's program has not taken the action. If it was to stop, press the emergency stop.")
+        raise RigError(msg("The test's program has not taken the action. If it was to stop, press the emergency stop."))
     if as_json:
         print_json(entry.as_json())
     else:
-        out.print(f"Recorded at {entry.time_s:.0f} s: {entry.text}", soft_wrap=True)
+        out.print(tr(msg("Recorded at {time:.0f} s: {action}", time=entry.time_s, action=entry.text)), soft_wrap=True)
+    if action in ("stop", "abort") and status(folder).is_manual:
+        warn(CANNOT_SWITCH_OFF)
 
 
 @app.command()
@@ -174,10 +203,69 @@ def export(
     from procedures.run import export_log
 
     rows = export_log(folder, log, raw=raw, replace=replace)
+    _warn_of_secrets(folder)
     if as_json:
         print_json({"out": str(log), "rows": rows})
     else:
-        out.print(f"{rows} rows are in {log}", soft_wrap=True)
+        out.print(tr(msg("{rows} rows are in {file}", rows=rows, file=log)), soft_wrap=True)
+
+
+@app.command()
+def notify(
+    rig: Annotated[Path, typer.Option(help="The rig file.")],
+    language: LanguageOption = "en",
+    as_json: JsonFlag = False,
+) -> None:
+    """Send a trial message to each of a rig file's notification addresses."""
+    from procedures.files import read_settings
+    from procedures.run.launch import ready_to_notify
+    from procedures.run.notify.notifier import try_out
+    from rig.rig_file import RigFile
+
+    try:
+        answers = try_out(ready_to_notify(read_settings(rig, RigFile)).test, language)
+    except InputError as error:
+        raise error.in_file(rig) from None
+    if not answers:
+        problem = msg("names nobody to notify")
+        raise InputError(problem, msg("Add notify_services to its [test] table"), rig)
+    if as_json:
+        print_json({"failures": {name: failure and str(failure.reason) for name, failure in answers.items()}})
+    else:
+        sent = msg("sent; check that it has arrived")
+        for name, failure in answers.items():
+            out.print(f"{name}: {tr(failure.reason if failure else sent)}", soft_wrap=True)
+    if any(answers.values()):
+        raise typer.Exit(3)
+
+
+@app.command()
+def clean(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="The runs' folders.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Take tokens and passwords out of runs that an earlier heatrun recorded."""
+    from procedures.run import clean_run
+
+    cleaned = {str(folder): clean_run(folder) for folder in folders}
+    if as_json:
+        print_json({"cleaned": cleaned})
+    else:
+        said = {True: msg("its secrets were taken out"), False: msg("it holds no secret")}
+        for folder, had in cleaned.items():
+            out.print(f"{folder}: {tr(said[had])}", soft_wrap=True)
+
+
+def _warn_of_secrets(folder: Path) -> None:
+    from procedures.run.cleaning import holds_secrets
+
+    if holds_secrets(folder):
+        warn(
+            msg(
+                "This record may hold a token or a password. Run `heatrun clean {folder}` before you pass it on.",
+                folder=folder,
+            )
+        )
 
 
 def _particulars(operator: str, rest_h: float | None, language: Language, details: Path | None) -> "Particulars":
@@ -189,20 +277,25 @@ def _particulars(operator: str, rest_h: float | None, language: Language, detail
 
 def _print_ending(ending: "Ending", folder: Path, as_json: bool, language: Language) -> None:
     from heatrun.cli.analysis import print_results
+    from procedures.run.prompts import MAY_BE_ON
 
     if ending.results is not None:
         print_results(ending.results, as_json, language)
-        err.print(f"The record, the log, the results and the report are in {folder}", soft_wrap=True)
+        where = msg("The record, the log, the results and the report are in {folder}", folder=folder)
+        err.print(where(language), soft_wrap=True)
     elif as_json:
-        reason = {"code": ending.reason.code, "reason": str(ending.reason.text)}
-        print_json({"outcome": ending.outcome, **reason, "switched_off": ending.switched_off, "out": str(folder)})
+        about = {"code": ending.reason.code, "reason": str(ending.reason.text)}
+        print_json({"outcome": ending.outcome, **about, "switched_off": ending.switched_off, "out": str(folder)})
     if ending.unreported is not None:
-        warn(f"The record is whole, but not all could be made from it. {ending.unreported}")
+        warn(msg("The record is whole, but not all could be made from it. {reason}", reason=ending.unreported))
     if ending.outcome in ("tripped", "aborted"):
-        err.print(f"Error: {ending.reason.text(language)}.", style="red", soft_wrap=True)
-        err.print(f"Go on with `heatrun resume {folder}`, or report with `heatrun analyse {folder}`.", soft_wrap=True)
+        err.print(msg("Error: {reason}.", reason=ending.reason.text)(language), style="red", soft_wrap=True)
+        onwards = msg("Go on with `heatrun resume {folder}`, or report with `heatrun analyse {folder}`.", folder=folder)
+        err.print(onwards(language), soft_wrap=True)
     if not ending.switched_off:
-        err.print("Error: the PLC has not confirmed that the current is off. Check at the rig.", style="bold red")
+        unconfirmed = msg("the PLC has not confirmed that the current is off. Check at the rig")
+        reason = unconfirmed if ending.watchdog else MAY_BE_ON
+        err.print(msg("Error: {reason}.", reason=reason)(language), style="bold red", soft_wrap=True)
     if ending.outcome in ("tripped", "aborted") or not ending.switched_off:
         raise typer.Exit(3)
     if ending.outcome == "finished" and ending.results is None:

@@ -6,7 +6,7 @@ from functools import partial
 from nicegui import ui
 
 from cable.errors import InputError
-from cable.words import Text, msg
+from cable.words import Text, joined, msg
 from heatrun.console import form_values, jobs
 from heatrun.console.actions import action, command
 from heatrun.console.frame import run_address
@@ -17,9 +17,12 @@ from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import CANCEL, SWITCH_ON, box, button, confirm, dialog, link_button
 from heatrun.console.workers import patiently
 from procedures.run import Status
+from procedures.run.attendance import PROMISE
+from procedures.run.prompts import CANNOT_SWITCH_OFF
 from rig.control.actions import ActionKind
 
 _HEAT_NOW = msg("The current comes on without waiting for the layers to equal the room. The report will show it.")
+GO_ON = msg("Go on")
 _RESUME = msg(
     "The current will be switched on again. "
     "Make sure that the cause is put right, the emergency stop is released and nobody is near the loop."
@@ -48,17 +51,20 @@ class Controls:
         def asks(kind: ActionKind, key: str) -> ui.button:
             return button(LABELS[key], partial(self._ask, kind, key))
 
+        def running(now: Status) -> bool:
+            return now.live and not now.outcome
+
         def before_cooling(now: Status) -> bool:
-            return now.live and now.phase != "cool"
+            return running(now) and now.phase != "cool"
 
         def offer(made: ui.button, when: Callable[[Status], bool]) -> None:
             self._offered[made] = when
 
-        offer(action(msg("Heat now"), self._heat_now, refusals), lambda now: now.live and now.phase == "rest")
-        offer(sends(msg("Pause"), "hold", "outline", "pause"), lambda now: now.live and not now.paused)
-        offer(sends(msg("Go on"), "release", "unelevated", "play_arrow"), lambda now: now.live and now.paused)
+        offer(action(msg("Heat now"), self._heat_now, refusals), lambda now: running(now) and now.phase == "rest")
+        offer(sends(msg("Pause"), "hold", "outline", "pause"), lambda now: running(now) and not now.paused)
+        offer(sends(msg("Go on"), "release", "unelevated", "play_arrow"), lambda now: running(now) and now.paused)
         offer(asks("holding-current", "holding_current_a"), before_cooling)
-        offer(asks("lead", "end_lead_k"), before_cooling)
+        offer(asks("lead", "end_lead_k"), lambda now: before_cooling(now) and now.drives_heaters)
         asks("note", "note")
         offer(action(msg("Resume"), self._resume, refusals, icon="replay"), lambda now: now.resumable)
         analyse = action(msg("Analyse what was recorded"), self._analyse, refusals)
@@ -76,13 +82,18 @@ class Controls:
         return (self.folder / "report.pdf").is_file()
 
     async def _heat_now(self) -> None:
-        if await confirm(msg("Heat now?"), _HEAT_NOW, SWITCH_ON):
+        if await confirm(msg("Heat now?"), _HEAT_NOW, GO_ON if self.state.is_manual else SWITCH_ON):
             await command(self.visit.run, "start")
 
     async def _resume(self) -> None:
-        if await confirm(msg("Resume the test?"), _RESUME, SWITCH_ON):
+        state = self.state
+        words = joined(
+            [CANNOT_SWITCH_OFF if state.is_manual else _RESUME, PROMISE if state.needs_attendance else ""], "\n\n"
+        )
+        if await confirm(msg("Resume the test?"), words, GO_ON if state.is_manual else SWITCH_ON):
             self.visit.require_control()
-            arguments = ["resume", str(self.folder), "--yes", f"--lang={self.visit.language}"]
+            arguments = ["resume", str(self.folder), "--yes", f"--lang={state.language or self.visit.language}"]
+            arguments += ["--attended"] * state.needs_attendance
             await patiently(launch, arguments, self.folder)
 
     async def _analyse(self) -> None:

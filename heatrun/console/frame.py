@@ -3,7 +3,7 @@
 import json
 import shutil
 import uuid
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from urllib.parse import quote, urlencode
 
 from nicegui import run, ui
@@ -18,10 +18,13 @@ from heatrun.console.runs_folder import unacknowledged
 from heatrun.console.visit import Console, Visit, tr
 from heatrun.console.widgets import CANCEL, box, button, dialog, mark, muted, notice, tag
 from procedures.run import OUTCOME_NAMES, PHASE_NAMES, Status
+from procedures.run.prompts import prompt
 from rig.control.actions import ActionKind
 
 REFRESH_S = 1.0
+_CALL_FOR_S = 600.0
 SIMULATED = msg("Simulated")
+MANUAL = msg("Manual rig: heatrun cannot switch off")
 
 # Each section's address, name, and whether it is only for those who control.
 _QUASAR_PACK = msg("en-US", context="the name of the language pack of Quasar for this language")
@@ -57,11 +60,35 @@ def _offer_stop(name: str, state: Status, close: Callable[[], object]) -> None:
         tag(PHASE_NAMES[state.phase])
         if state.simulated:
             tag(SIMULATED, "warn")
+    stop, end, abort = msg("Current off, cool and report"), msg("End now and report"), msg("Abort: all off now")
+    if state.is_manual:
+        notice(msg("Switch the current off by hand. heatrun cannot do it on this rig"), "bad")
+        stop, abort = msg("Cool and report"), msg("Abort")
+    if state.outcome:
+        return
     with box("line"):
-        stop = msg("Current off, cool and report")
-        end = msg("End now and report")
         action(end if off else stop, lambda: send("stop"), look="unelevated color=negative")
-        action(msg("Abort: all off now"), lambda: send("abort"), look="outline color=negative")
+        action(abort, lambda: send("abort"), look="outline color=negative")
+
+
+def _urgency(state: Status) -> int:
+    """How loudly a run that depends on a person calls for one: 0, 1 for a step that is due, or 2 for an alarm."""
+    if state.has_watchdog or not (state.is_manual or state.needs_attendance):
+        return 0
+    asked = prompt(state)
+    if not state.live:  # nothing can clear it any more, so it does not sound for ever
+        return 2 * (
+            asked is not None and state.age_s < _CALL_FOR_S and (not state.outcome or bool(unacknowledged(state)))
+        )
+    if unacknowledged(state) or is_late(state):
+        return 2
+    return ("calm", "due", "urgent").index(asked.urgency) if asked else 0
+
+
+def _call(active: Mapping[str, Status]) -> dict[str, object]:
+    urgency = max(map(_urgency, active.values()), default=0)
+    watched = any(state.live and (state.is_manual or state.needs_attendance) for state in active.values())
+    return {"watched": watched, "urgency": urgency}
 
 
 class _RunsInHand:
@@ -70,6 +97,8 @@ class _RunsInHand:
     def __init__(self, visit: Visit) -> None:
         self.visit = visit
         self.active: dict[str, Status] = {}
+        self.call = _call({})  # for the browser's sound
+        button(msg("Turn on the sound"), None, "unelevated color=warning text-color=dark", "volume_up").classes("sound")
         self.link = ui.link().classes("running")
         self.stop = button(msg("STOP"), self._ask, "unelevated color=negative", "stop").classes("stop")
         self.link.visible = self.stop.visible = False
@@ -78,19 +107,29 @@ class _RunsInHand:
         self.active = await run.io_bound(self.visit.console.runs.active)
         self.stop.visible = self.visit.controls and any(state.live for state in self.active.values())
         self.link.visible = bool(self.active)
+        self.call = _call(self.active)
         if not self.active:
             return
-        name = next((name for name, state in self.active.items() if unacknowledged(state)), next(iter(self.active)))
+        name = max(self.active, key=lambda name: (_urgency(self.active[name]), bool(unacknowledged(self.active[name]))))
         state = self.active[name]
         alarms = unacknowledged(state)
-        words = [tr(PHASE_NAMES[state.phase] if state.live else OUTCOME_NAMES[state.outcome or "unfinished"])]
+        words = [
+            tr(
+                PHASE_NAMES[state.phase]
+                if state.live and not state.outcome
+                else OUTCOME_NAMES[state.outcome or "unfinished"]
+            )
+        ]
         words += [f"{state.current_a:.0f} A"] if state.live and state.current_a is not None else []
+        asked = prompt(state)
+        calling = asked is not None and asked.urgency != "calm"
+        words = [tr(asked.now)] if asked and calling else words
         words = [tr(msg("No scan"))] if is_late(state) else words
         words += [tr(msg("Alarms: {alarms}", alarms=alarms))] if alarms else []
         self.link.text = " · ".join(words)
         if self.link.props.get("href") != run_address(name):
             self.link.props["href"] = run_address(name)
-        mark(self.link, "alarmed", bool(alarms) or is_late(state) or not state.live)
+        mark(self.link, "alarmed", bool(alarms) or calling or is_late(state) or not state.live)
 
     def _ask(self) -> None:
         frame, body = dialog(msg("Stop the test?"))
@@ -136,8 +175,10 @@ async def show(console: Console, section: str, page: Callable[[Visit], Awaitable
     client.storage["visit"] = visit
     client.on_delete(lambda: shutil.rmtree(visit.scratch, ignore_errors=True))
     root = ui.element("div")
+    in_hand: _RunsInHand | None = None
 
     async def draw() -> None:
+        nonlocal in_hand
         ui.run_javascript(f"heatrun.usePack({json.dumps(tr(_QUASAR_PACK))})")
         ui.page_title(f"{tr(SECTIONS[section][0])} · heatrun")
         with root.clear():
@@ -160,7 +201,8 @@ async def show(console: Console, section: str, page: Callable[[Visit], Awaitable
             return
         for refresher in visit.refreshers:
             await refresher()
-        ui.run_javascript("heatrun.beat()")  # last, so that a refresh that fails or hangs leaves the page stale
+        # Last, so that a refresh that fails or hangs leaves the page stale.
+        ui.run_javascript(f"heatrun.beat({json.dumps(in_hand and in_hand.call)})")
 
     async def switch_language() -> None:
         visit.language = _next_language(visit)

@@ -15,8 +15,8 @@ from cable.errors import InputError
 from cable.words import msg
 from heatrun.console.access import CONTROL_VARIABLE, WATCH_VARIABLE
 from procedures.run import status
+from procedures.run.folder import OUTPUT_NAME
 
-OUTPUT_NAME = "run-output.txt"
 PATIENCE_S = 120.0
 
 

@@ -15,7 +15,7 @@ _TONES: dict[str | None, Tone] = {"finished": "good", "stopped": "warn"}
 
 def condition(state: Status) -> Toned:
     """Running, or how the run ended."""
-    if state.live:
+    if state.live and not state.outcome:
         return Toned(msg("Running"), "good")
     return Toned(OUTCOME_NAMES[state.outcome or "unfinished"], _TONES.get(state.outcome, "bad"))
 
@@ -47,7 +47,7 @@ class Tile:
 def _phase(state: Status) -> Tile:
     name, held, elapsed = msg("Phase"), f"{clock(state.held_s)} / {clock(state.hold_s)}", clock(state.time_s)
     remark = msg("{elapsed} since the start", elapsed=elapsed)
-    if not state.live:
+    if state.outcome or not state.live:
         ending = condition(state)
         return Tile(name, ending.words, remark, ending.tone)
     if state.paused:
@@ -86,9 +86,12 @@ def tiles(state: Status) -> list[Tile]:
         _number(state.lead_k, "g", "K"),
         f"{state.target_c:g} °C",
     )
+    about_current = msg("Set to {wanted}", wanted=wanted)
+    if state.is_manual:
+        about_current = msg("As typed, not measured") if state.current_is_typed else msg("Set by hand")
     readings = [
         _time_left(state),
-        Tile(msg("Current"), _number(state.current_a, ".0f", "A"), msg("Set to {wanted}", wanted=wanted)),
+        Tile(msg("Current"), _number(state.current_a, ".0f", "A"), about_current),
         Tile(
             PLACE_NAMES[Place.CONDUCTOR],
             _number(state.places.get(Place.CONDUCTOR), ".1f", "°C"),
@@ -99,7 +102,9 @@ def tiles(state: Status) -> list[Tile]:
             msg("Heaters: left, right"),
             f"{100 * state.left_heater:.0f} / {100 * state.right_heater:.0f} %",
             msg("Slow-down lead {lead}", lead=lead),
-        ),
+        )
+        if state.drives_heaters
+        else Tile(msg("Heaters: left, right"), NOTHING, msg("Not driven by heatrun")),
     ]
     idle = msg("Not running")
     return [_phase(state), *(tile if state.live else Tile(tile.name, NOTHING, idle) for tile in readings)]

@@ -20,6 +20,8 @@ from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import Words, box, card, field, muted, notice
 from procedures.files import read_settings, write_file
 from procedures.run import FAULT_NAMES, TestSettings, plan_for, plan_test
+from procedures.run.folder import RIG_NAME
+from procedures.run.secrets import without_secrets
 from rig.rig_file import RigFile
 
 VIRTUAL = ""
@@ -80,8 +82,9 @@ class RigChoice:
         self._plan_in_words(sample)
         common = [f"--sample={jobs.keep_sample(sample, folder)}", f"--out={folder}"]
         if rig := self.rig_file():
-            write_file(folder / "rig.toml", rig.to_toml())
-            return ["run", *common, f"--rig={folder / 'rig.toml'}", "--yes"]
+            write_file(folder / RIG_NAME, without_secrets(rig).to_toml())
+            attended = ["--attended"] * rig.source.needs_attendance  # the checklist has the operator's promise
+            return ["run", *common, f"--rig={folder / RIG_NAME}", "--yes", *attended]
         rehearsal, settings = self.rehearsal.read(), self._settings(TestSettings())
         write_file(folder / "test.toml", tomli_w.dumps({"test": settings.model_dump(exclude_defaults=True)}))
         faults = [f"--fault={rehearsal.fault}@{60 * rehearsal.fault_min:g}"] if rehearsal.fault else []

@@ -57,6 +57,15 @@ def deviations(results: Results, details: ReportDetails) -> list[Words]:
     return found + (upsets(results.run) if results.run else [])
 
 
+def by_hand(run: RunFacts) -> list[Text]:
+    """What a reader must know of a test on a manual rig."""
+    manual = msg(
+        "The operator set the current by hand. heatrun logged and raised alarms, but it could not switch the rig off."
+    )
+    typed = msg("No meter was read: the current is as the operator typed it.")
+    return [manual, typed] if run.current_typed else [manual]
+
+
 def upsets(run: RunFacts) -> list[Words]:
     """An early end, each trip and each interruption."""
     found: list[Words] = [OUTCOMES[run.outcome]] if run.outcome in OUTCOMES else []

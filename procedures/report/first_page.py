@@ -12,6 +12,7 @@ _ROLES = (msg("Tested by"), msg("Checked by"), msg("Approved by"))
 _SIMULATED = Notice(
     msg("Simulated test"), [msg("These data come from a simulation. They describe no real cable.")], "warn"
 )
+_MANUAL = msg("Current set by hand")
 _SEMICOLON = msg("; ")
 
 
@@ -23,6 +24,8 @@ def first_page(results: Results, details: ReportDetails, issued: date, warnings:
     blocks: list[Block] = [_particulars(results, details, issued)]
     if is_simulated(results):
         blocks.append(_SIMULATED)
+    if results.run and results.run.by_hand:
+        blocks.append(Notice(_MANUAL, [sentences(*conduct.by_hand(results.run))], "warn"))
     blocks += [_verdict(results, details, issued, warnings), _headlines(results)]
     tables = results.ratings
     if unsafe := ratings.unsafe_statement([*tables.ampacity, *tables.emergency_time, *tables.emergency_current]):

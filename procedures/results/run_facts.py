@@ -46,10 +46,14 @@ class Interruption(Fact):
     time_s: float
     duration_s: float
     hold_restarted: bool
+    current_known: bool = True  # with no watchdog, the log can only guess whether the current stayed on
 
 
 class RunFacts(Fact):
     simulated: bool = False
+    by_hand: bool = False  # the operator set the current, and heatrun could not switch it off
+    current_typed: bool = False  # no meter was read: the log has what the operator typed
+    has_watchdog: bool = True
     started_utc: datetime | None = None
     outcome: Literal["finished", "stopped", "aborted", "tripped", "unfinished"] = "finished"
     operator: str = ""

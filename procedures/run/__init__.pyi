@@ -1,3 +1,4 @@
+from .cleaning import clean_run as clean_run
 from .conclusion import Ending as Ending
 from .conclusion import Particulars as Particulars
 from .demo import DEMO_SAMPLE as DEMO_SAMPLE
@@ -12,6 +13,7 @@ from .inbox import Action as Action
 from .inbox import send_action as send_action
 from .launch import CHECKLIST as CHECKLIST
 from .launch import TestSettings as TestSettings
+from .launch import checklist_for as checklist_for
 from .launch import plan_for as plan_for
 from .launch import plan_test as plan_test
 from .launch import resume_test as resume_test
@@ -24,6 +26,7 @@ from .watch import PHASE_NAMES as PHASE_NAMES
 from .watch import Alarm as Alarm
 from .watch import Entry as Entry
 from .watch import History as History
+from .watch import Instruction as Instruction
 from .watch import Phase as Phase
 from .watch import Status as Status
 from .watch import history as history

@@ -1,14 +1,20 @@
 """The controller's state as the record keeps it, for whoever watches the run and for a resume."""
 
 import math
+import sqlite3
 import time
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
+from statistics import median
 from typing import Any
 
+from cable.places import Place, place_of
 from cable.units import Second
+from procedures.run.record import Header
+from procedures.run.scans import calibrated, read_scans
 from rig.control.loops import Estimate
+from rig.control.memory import recalled, remembered
 from rig.control.notices import Phase
 from rig.control.plan import Plan
 from rig.control.sequence import later_phases
@@ -22,6 +28,9 @@ _KEPT = {
     "largest_end_difference_k": "widest",
     "lead_k": "lead",
     "stopping": "stopping",
+    "paused": "paused",
+    "paused_at_c": "paused_at",
+    "by_hand_a": "by_hand",
 }
 
 
@@ -35,7 +44,6 @@ def checkpoint(plan: Plan, state: State, utc: datetime, left: Second, speed: flo
         "speed": speed if math.isfinite(speed) else None,
         "phase": state.phase,
         "outcome": state.outcome,
-        "paused": state.paused,
         "phase_left_s": left if known else None,
         "time_left_s": left + later_phases(plan, state.phase) if known else None,
         "holding_current_a": state.by_hand or plan.holding_current,
@@ -43,9 +51,37 @@ def checkpoint(plan: Plan, state: State, utc: datetime, left: Second, speed: flo
         "alarms": sorted(state.alarms),
         "dropped": sorted(state.sensors.dropped),
         "places_c": state.sensors.places,
+        "held_back": state.held_back and [state.held_back.code, state.held_back.text.en, state.held_back.text.zh],
+        "control": remembered(state),
         "learnt_w_per_k": state.learnt,
         "estimate": estimate and [estimate.room, estimate.temperature, estimate.scale, *estimate.lags],
     }
+
+
+def completed(database: sqlite3.Connection, header: Header) -> dict[str, Any]:
+    """The checkpoint. Format 1 lacks the operator's temperature and current, which its events still tell."""
+    saved = header.checkpoint
+    if "paused_at_c" in saved:
+        return saved
+
+    def latest(*codes: str) -> tuple[str, str, float]:
+        query = (
+            f"SELECT code, subject, time_s FROM events WHERE kind <> 'note' AND code IN ({', '.join('?' * len(codes))})"
+        )
+        return database.execute(f"{query} ORDER BY id DESC", codes).fetchone() or ("", "", 0.0)
+
+    code, value, _ = latest("holding-current", "automatic", "hold-restarted", "resumed")
+    paused_at = None
+    if saved["paused"] and saved["phase"] == Phase.HEAT and saved["estimate"]:
+        # The first of the holds since the last release is the one that took effect.
+        query = "SELECT min(time_s) FROM events WHERE kind = 'action' AND code = 'hold' AND time_s >= ?"
+        (time,) = database.execute(query, (latest("release", "resumed", "heat")[2],)).fetchone()
+        (row,) = database.execute("SELECT max(id) FROM scans WHERE time_s <= ?", (time,)).fetchone()
+        readings = calibrated(header, read_scans(database, header, [row]))
+        middle = [each for name, values in readings.items() if place_of(name) is Place.CONDUCTOR for each in values]
+        paused_at = float(median([each for each in middle if math.isfinite(each)] or [saved["estimate"][1]]))
+        paused_at = min(paused_at, header.latest.rig["test"]["target_c"])
+    return saved | {"paused_at_c": paused_at, "by_hand_a": float(value) if code == "holding-current" else None}
 
 
 def restore(plan: Plan, saved: Mapping[str, Any], gap: Second) -> State:
@@ -54,6 +90,7 @@ def restore(plan: Plan, saved: Mapping[str, Any], gap: Second) -> State:
     state = State(
         **kept, time=saved["time_s"] + gap, phase=Phase(saved["phase"]), learnt=tuple(saved["learnt_w_per_k"])
     )
+    state = recalled(state, saved.get("control"))
     if state.phase is Phase.REST or not saved["estimate"]:
         return replace(state, phase=Phase.REST, elapsed=0.0)
     room, temperature, scale, *lags = saved["estimate"]

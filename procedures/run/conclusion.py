@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,15 +9,18 @@ from cable.errors import InputError
 from cable.words import Language, msg
 from procedures.report import DETAILS_NAME, ReportDetails, read_details, save_details
 from procedures.run.folder import LOG_NAME
-from procedures.run.notify import notify
+from procedures.run.notify.notifier import Notifier
 from procedures.run.record import append_events
 from procedures.run.stored import export_log
-from rig.control.notices import Alarm, Notice, notice
-from rig.control.plan import Plan
+from rig.control.notices import Notice
 from rig.control.state import Outcome
 
 if TYPE_CHECKING:
     from procedures.results.schema import Results
+
+
+class _Unsaid(str):
+    """A default that can be told from the same value, given."""
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,10 @@ class Particulars:
 
     operator: str = ""
     rest_attested_h: float | None = None  # for which the sample has lain in the room
-    language: Language = "en"
+    language: Language = _Unsaid("en")  # noqa: RUF009  (a resume then keeps the run's own)
     details: ReportDetails | None = None
     report: bool = True  # without it, the folder gets the record alone
+    attended: bool = False  # somebody stays at a rig whose source has no watchdog
 
     def __post_init__(self) -> None:
         if (hours := self.rest_attested_h) is not None and not 0 <= hours <= 1e5:
@@ -45,6 +48,11 @@ class Particulars:
             return replace(self, details=read_details(folder / DETAILS_NAME))
         return self
 
+    def or_in(self, language: Language | None) -> "Particulars":
+        """In the given language, unless these name one of their own."""
+        unsaid = isinstance(self.language, _Unsaid)
+        return replace(self, language=language or "en") if unsaid else self
+
     def keep_in(self, folder: Path) -> None:
         """Save the report's details with the run, where a resume or a later analysis finds them."""
         if self.details is not None and not (folder / DETAILS_NAME).exists():
@@ -55,29 +63,21 @@ class Particulars:
 class Ending:
     outcome: Outcome
     reason: Notice  # the trip, or whatever else ended the test
-    switched_off: bool  # confirmed by the PLC
+    switched_off: bool  # confirmed by the PLC, or on a manual rig seen to be so
     results: "Results | None" = None
     unreported: InputError | None = None  # why a test that ran to its end has no results
+    watchdog: bool = True  # that drops a current which is not confirmed to be off
 
 
-def conclude(folder: Path, ending: Ending, particulars: Particulars, plan: Plan) -> Ending:
+def conclude(folder: Path, ending: Ending, particulars: Particulars, notifier: Notifier) -> Ending:
     """The user is notified last, so that their command finds the report, and whatever became of that."""
     try:
         return _report(folder, ending, particulars) if particulars.report else ending
     finally:
-        message = {
-            "outcome": ending.outcome,
-            "code": ending.reason.code,
-            "text": ending.reason.text.en,
-            "text_zh": ending.reason.text.zh,
-            "current": "off" if ending.switched_off else "unconfirmed",
-            "sample": plan.cable.name,
-            "folder": str(folder.absolute()),
-            "utc": datetime.now(UTC).isoformat(timespec="seconds"),
-        }
-        if failures := notify(plan.settings, message):
+        notifier.finish(ending.outcome, ending.reason, ending.switched_off)
+        if failures := notifier.failures():
             with suppress(InputError):  # the disk may be full
-                append_events(folder, [notice(Alarm.NOTIFY_FAILED, reason=reason) for reason in failures])
+                append_events(folder, failures)
 
 
 def _report(folder: Path, ending: Ending, particulars: Particulars) -> Ending:

@@ -97,7 +97,10 @@ class Simulation(Settings):
 def _fault(written: str) -> Fault:
     """A full disk befalls the PC and not the rig, but its times are written like those of any fault."""
     if (kind := re.split("[:=@]", written)[0]) not in FAULT_NAMES:
-        raise InputError(f"unknown fault '{kind}'", f"Choose one of {', '.join(FAULT_NAMES)}")
+        raise InputError(
+            msg("unknown fault '{kind}'", kind=kind),
+            msg("Choose one of {choices}", choices=list(FAULT_NAMES)),
+        )
     return Fault.parse(written.replace("disk-full", "source-fault"))
 
 
@@ -133,7 +136,7 @@ def resume_simulation(folder: Path | str, particulars: Particulars | None = None
     if found.header.simulation is None:
         raise InputError(msg("is not a demo"), msg("Resume it on its rig"), folder)
     before, saved = parse_settings(Simulation, found.header.simulation, folder / RECORD_NAME), found.header.checkpoint
-    simulation = parse_settings(Simulation, before.model_dump() | {"faults": (), "speed": speed or before.speed})
+    simulation = parse_settings(Simulation, before.model_dump() | {"faults": (), "speed": speed or saved["speed"]})
     gap = (time.time() - saved["wall_time_s"]) * saved["speed"] if saved["speed"] else _UNPACED_GAP
     gap = min(max(gap, 1.0), _LONGEST_GAP)
     plant = Plant(found.sample.cable, seed=simulation.seed)

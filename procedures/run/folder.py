@@ -6,10 +6,12 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from cable.errors import InputError
+from cable.foreign import why
 from cable.words import msg
 
 RECORD_NAME = "record.sqlite"
 LOG_NAME = "log.csv"
+RIG_NAME, OUTPUT_NAME = "rig.toml", "run-output.txt"  # of a test that the console started
 _OUTPUTS = (RECORD_NAME, LOG_NAME, "results.json", "report.pdf", "results.xlsx")
 _LOCK_NAME = ".record.lock"
 
@@ -24,7 +26,7 @@ def require_free(folder: Path) -> None:
         taken = [name for name in _OUTPUTS if (folder / name).exists()]
         is_file = folder.is_file()
     except OSError as error:
-        raise _unwritable(folder, error.strerror) from None
+        raise _unwritable(folder, error) from None
     if is_file:
         raise InputError(msg("is a file"), msg("Name a new folder"), folder)
     if taken:
@@ -47,7 +49,7 @@ def claim(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock = sqlite3.connect(path, timeout=1, isolation_level=None)
     except (OSError, sqlite3.Error) as error:
-        raise _unwritable(folder, getattr(error, "strerror", error)) from None
+        raise _unwritable(folder, error) from None
     with closing(lock):
         try:
             lock.executescript("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE")
@@ -82,6 +84,6 @@ def _busy(error: sqlite3.Error) -> bool:
     return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
 
 
-def _unwritable(folder: Path, reason: object) -> InputError:
-    problem = msg("cannot be written ({reason})", reason=reason)
+def _unwritable(folder: Path, error: Exception) -> InputError:
+    problem = msg("cannot be written ({reason})", reason=why(error))
     return InputError(problem, msg("Choose another place"), folder)

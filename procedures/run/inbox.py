@@ -37,7 +37,10 @@ def send_action(folder: Path | str, action: Action, wait_s: float = 0.0) -> Entr
     if action.kind == "acknowledge" and action.value is not None and action.value not in alarms:
         problem = msg("has no alarm number {value:g}", value=action.value)
         raise InputError(problem, msg("See `heatrun status`"), folder)
-    if saved["outcome"] is None and is_claimed(folder):
+    if action.kind == "current" and "instruction" not in saved:
+        problem = msg("heatrun sets the current of this rig")
+        raise InputError(problem, msg("Use holding-current"), folder)
+    if (saved["outcome"] is None or saved.get("awaiting_off")) and is_claimed(folder):
         write_file(folder / _INBOX_NAME / f"{time.time_ns()}-{uuid.uuid4().hex}.json", json.dumps(asdict(action)))
     elif action.is_remark:
         append_events(folder, [action.notice()])

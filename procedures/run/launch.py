@@ -3,26 +3,35 @@
 import math
 import shutil
 import sqlite3
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from cable.errors import InputError
+from cable.foreign import why
 from cable.sample import Sample
-from cable.settings import parse_settings
 from cable.units import Second
-from cable.words import msg
+from cable.words import Text, msg
+from procedures.run.attendance import PROMISE, require_attendance
+from procedures.run.awake import staying_awake
 from procedures.run.checkpoint import restore
+from procedures.run.cleaning import clean_claimed
 from procedures.run.conclusion import Ending, Particulars, conclude
-from procedures.run.folder import RECORD_NAME, claim, in_use, is_claimed, require_free
-from procedures.run.loop import Loop, Surroundings
-from procedures.run.record import Header, Record, Session, open_record, read_header
+from procedures.run.folder import claim, in_use, is_claimed, require_free
+from procedures.run.interrupted import Interrupted, read_interrupted
+from procedures.run.loop import Bench, Loop, Surroundings
+from procedures.run.manual_loop import ManualLoop
+from procedures.run.notify.destinations import destinations
+from procedures.run.notify.notifier import Notifier
+from procedures.run.prompts import CANNOT_SWITCH_OFF
+from procedures.run.record import Record, Session
+from procedures.run.secrets import Censor, concealed, revealed, tables
 from rig.clock import clock_for
 from rig.connection import Rig, connect
-from rig.control.notices import Alarm, Phase, Trip, notice
+from rig.control.notices import Alarm, Notice, Phase, Trip, notice
 from rig.control.plan import Hardware, Plan, plan_test
 from rig.control.settings import TestSettings
 from rig.control.state import State
@@ -41,13 +50,18 @@ CHECKLIST = (
 )
 
 
-@dataclass(frozen=True)
-class Interrupted:
-    """A run that can be resumed."""
+_STAYING = msg("heatrun cannot switch this rig off. I stay at it, and switch off by hand when I am told to")
+_ASLEEP = msg("heatrun cannot keep this PC awake. The test goes on: turn off sleep in the system's settings")
 
-    header: Header
-    sample: Sample
-    rig_file: RigFile
+
+def checklist_for(rig_file: RigFile | None) -> tuple[Text, ...]:
+    """What must be so before a start or a resume. None stands for the virtual rig."""
+    if rig_file is None:
+        return CHECKLIST
+    source, points = rig_file.source, list(CHECKLIST)
+    if source.heaters == "none":
+        points[3] = msg("The clamps are tight")
+    return (*points, *[_STAYING] * source.is_manual, *[PROMISE] * source.needs_attendance)
 
 
 def plan_for(sample: Sample, rig_file: RigFile) -> Plan:
@@ -58,10 +72,23 @@ def plan_for(sample: Sample, rig_file: RigFile) -> Plan:
         source.nominal_heater_power_w,
         source.fall_rate,
         rig_file.sensors,
-        source.is_manual,
-        source.heaters,
+        by_hand=source.is_manual,
+        heaters=source.heaters,
     )
     return plan_test(sample.cable, rig_file.test, hardware)
+
+
+def ready_to_notify(rig_file: RigFile) -> RigFile:
+    """A rig file for a new test, with its secrets. It is refused if its notifications could never be sent."""
+    rig_file = revealed(rig_file)
+    if rig_file.test.secrets_id:
+        raise InputError(
+            msg("this copy of a rig file lacks its notifications, which were kept for another user or on another PC"),
+            msg("Use the original rig file, or remove this key"),
+            place="test.secrets_id",
+        )
+    destinations(rig_file.test)
+    return rig_file
 
 
 def run_test(
@@ -73,13 +100,16 @@ def run_test(
     simulation: object = None,
 ) -> Ending:
     """Run a whole test into a folder, and report it. This switches the current on: the caller has the consent."""
-    folder, particulars = Path(folder), particulars or Particulars()
+    folder, particulars = Path(folder), (particulars or Particulars()).or_in(None)
     around = around or _surroundings(rig_file, folder)
     require_free(folder)
-    plan = plan_for(sample, rig_file)
-    particulars = particulars.with_details_in(folder)
+    plan, rig_file = plan_for(sample, rig_file), ready_to_notify(rig_file)
+    require_attendance(rig_file, particulars.attended)
+    particulars, described = particulars.with_details_in(folder), concealed(tables(rig_file))
+    notifier = Notifier(rig_file.test, sample.name, folder, particulars.language)
     with ExitStack() as holding:
-        with connect(rig_file, around.clock) as rig:
+        opening = [*holding.enter_context(_awake(rig_file, around)), *_warnings(rig_file), notice(Phase.REST)]
+        with _connected(rig_file, around) as rig:
             identities = _greet(rig, rig_file, around.clock, switching_on=True)
             holding.enter_context(claim(folder))  # only now, so that a rig which does not answer leaves no folder
             require_free(folder)
@@ -88,41 +118,19 @@ def run_test(
                 record.create(
                     sample.model_dump(mode="json", exclude_none=True), particulars.rest_attested_h, simulation
                 )
-                session = _session(0.0, around.clock.utc(), particulars.operator, rig_file, identities)
+                session = _session(0.0, around.clock.utc(), particulars.operator, described, identities)
                 state = State(lead=rig_file.test.end_lead_k, time=-0.001)
-                ending = Loop(plan, state, rig_file, rig, record, around).run(session, [notice(Phase.REST)])
-        return conclude(folder, ending, particulars, plan)
+                bench = Bench(rig_file, rig, record, notifier, around, particulars.language)
+                ending = _loop(plan, state, bench, {}).run(session, opening)
+        return conclude(folder, ending, particulars, notifier)
 
 
 def find_interrupted(folder: Path, rig_file: RigFile | None = None) -> Interrupted:
     """What a resume needs. A new rig file may have other addresses and calibration, but the test stays the same."""
-    found = _read_interrupted(folder, rig_file)
+    found = read_interrupted(folder, rig_file)
     if is_claimed(folder):
         raise in_use(folder)
     return found
-
-
-def _read_interrupted(folder: Path, rig_file: RigFile | None) -> Interrupted:
-    with open_record(folder) as database:
-        header = read_header(database)
-    if header.checkpoint["outcome"] in ("finished", "stopped"):
-        raise InputError(
-            msg("this test has ended, and there is nothing to resume"),
-            msg("`heatrun analyse` makes its report again"),
-            folder,
-        )
-    path = folder / RECORD_NAME
-    recorded = parse_settings(RigFile, header.latest.rig, path)
-    if rig_file and (rig_file.sensors != header.sensors or rig_file.simulated != recorded.simulated):
-        raise InputError(
-            msg("was started on a rig with other sensors, or of another kind"),
-            msg("Give the rig file of the same rig"),
-            folder,
-        )
-    if rig_file:
-        course = {key: getattr(recorded.test, key) for key in ("target_c", "hold_h", "hold_band_k")}
-        rig_file = rig_file.model_copy(update={"test": rig_file.test.model_copy(update=course)})
-    return Interrupted(header, parse_settings(Sample, header.sample, path), rig_file or recorded)
 
 
 def resume_test(
@@ -135,12 +143,17 @@ def resume_test(
     folder = Path(folder)
     find_interrupted(folder, rig_file)
     particulars = (particulars or Particulars()).with_details_in(folder)
-    with claim(folder):
-        found = _read_interrupted(folder, rig_file)  # again, now that nobody else can change it
+    with claim(folder), ExitStack() as holding:
+        found = read_interrupted(folder, rig_file)  # again, now that nobody else can change it
         saved, rig_file = found.header.checkpoint, found.rig_file
         around, plan = around or _surroundings(rig_file, folder), plan_for(found.sample, rig_file)
-        with connect(rig_file, around.clock) as rig:
-            identities = _greet(rig, rig_file, around.clock, switching_on=saved["phase"] != Phase.COOL)
+        switching_on, particulars = saved["phase"] != Phase.COOL, particulars.or_in(saved.get("language"))
+        require_attendance(rig_file, particulars.attended or not switching_on)
+        notifier = Notifier(rig_file.test, found.sample.name, folder, particulars.language)
+        described, remarks = concealed(tables(rig_file)), holding.enter_context(_awake(rig_file, around))
+        clean_claimed(folder)
+        with _connected(rig_file, around) as rig:
+            identities = _greet(rig, rig_file, around.clock, switching_on)
             with _writing(folder, rig_file, around) as record:
                 utc = around.clock.utc()
                 gap = utc.timestamp() - saved["unix_time_s"]
@@ -148,9 +161,38 @@ def resume_test(
                 operator = particulars.operator or found.header.latest.operator
                 opening = [notice("resumed", kind="interruption", since=saved["time_s"], value=max(gap, 1.0))]
                 opening += [notice(Alarm.CLOCK_BACK)] if gap < 0 else []
-                session = _session(state.time, utc, operator, rig_file, identities)
-                ending = Loop(plan, state, rig_file, rig, record, around).run(session, opening)
-        return conclude(folder, ending, particulars, plan)
+                session = _session(state.time, utc, operator, described, identities)
+                bench = Bench(rig_file, rig, record, notifier, around, particulars.language)
+                ending = _loop(plan, state, bench, saved).run(session, [*opening, *found.remarks, *remarks])
+        return conclude(folder, ending, particulars, notifier)
+
+
+def _loop(plan: Plan, state: State, bench: Bench, saved: Mapping[str, Any]) -> Loop:
+    if bench.rig_file.source.is_manual:
+        return ManualLoop(plan, state, bench, saved.get("flowing_a", 0.0))
+    return Loop(plan, state, bench)
+
+
+def _warnings(rig_file: RigFile) -> list[Notice]:
+    return [Notice("note", "manual", CANNOT_SWITCH_OFF)] if rig_file.source.is_manual else []
+
+
+@contextmanager
+def _awake(rig_file: RigFile, around: Surroundings) -> Iterator[list[Notice]]:
+    """What there is to say about it. A simulation that never waits is over in seconds, and needs none."""
+    with staying_awake() if math.isfinite(around.speed) else nullcontext(True) as promised:
+        yield [] if promised else [Notice("phase" if rig_file.simulated else "alarm", "may-sleep", _ASLEEP)]
+
+
+@contextmanager
+def _connected(rig_file: RigFile, around: Surroundings) -> Iterator[Rig]:
+    try:
+        with connect(rig_file, around.clock) as rig:
+            yield rig
+    except RigError as error:  # an instrument that refuses a login may repeat it
+        if (censored := Censor(tables(rig_file))(error.text)) != error.text:
+            raise type(error)(censored) from None
+        raise
 
 
 def _surroundings(rig_file: RigFile, folder: Path) -> Surroundings:
@@ -180,9 +222,8 @@ def _greet(rig: Rig, rig_file: RigFile, clock: Clock, switching_on: bool) -> lis
 
 
 def _session(
-    start: Second, utc: datetime, operator: str, rig_file: RigFile, identities: list[tuple[str, str]]
+    start: Second, utc: datetime, operator: str, described: Mapping[str, Any], identities: list[tuple[str, str]]
 ) -> Session:
-    described = rig_file.model_dump(mode="json", exclude_none=True)
     return Session(start, utc, operator, f"heatrun {version('heatrun')}", described, identities)
 
 
@@ -195,4 +236,4 @@ def _writing(folder: Path, rig_file: RigFile, around: Surroundings) -> Iterator[
         with closing(Record(folder, rig_file.sensors, durable=not rig_file.simulated)) as record:
             yield record
     except (OSError, sqlite3.Error) as error:
-        raise InputError(msg("cannot be written ({error})", error=error), remedy, folder) from None
+        raise InputError(msg("cannot be written ({error})", error=why(error)), remedy, folder) from None

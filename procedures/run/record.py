@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cable.errors import InputError
+from cable.foreign import why
 from cable.settings import refuse_newer
 from cable.units import Second
 from cable.words import msg
@@ -18,7 +19,7 @@ from procedures.run.folder import RECORD_NAME, is_run, sqlite_uri
 from rig.control.notices import Notice
 from rig.instruments import Command, SourceState
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"heat")
 _RESERVE_NAME, _RESERVE_SIZE = ".reserve", 2**19
 
@@ -94,6 +95,7 @@ class Record:
             "INSERT INTO sessions VALUES (NULL, ?, ?, ?, ?, ?, ?)", (session.time, session.utc.isoformat(), *about)
         )
         self._session = added.lastrowid or 0
+        self.database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")  # of an older record that is resumed
         self.commit(session.time, session.utc, None, notices, checkpoint)
 
     def commit(
@@ -176,7 +178,7 @@ def open_record(folder: Path, mode: str = "ro") -> Iterator[sqlite3.Connection]:
             yield database
     except (sqlite3.Error, json.JSONDecodeError) as error:
         raise InputError(
-            msg("cannot be used as a record ({error})", error=error),
+            msg("cannot be used as a record ({error})", error=why(error)),
             msg("Check that the whole folder was copied, to a disk that can be written"),
             path,
         ) from None
@@ -208,3 +210,16 @@ def read_header(database: sqlite3.Connection) -> Header:
     }
     checkpoint = json.loads(database.execute("SELECT state FROM checkpoint").fetchone()[0])
     return Header(json.loads(sample), tuple(json.loads(sensors)), rest, json.loads(simulation), sessions, checkpoint)
+
+
+def is_manual(source: Mapping[str, Any]) -> bool:
+    """Of a session's `[source]` table, as are the next two. Reading a record never depends on today's rules for it."""
+    return source["kind"] == "manual"
+
+
+def is_typed(source: Mapping[str, Any]) -> bool:
+    return is_manual(source) and "meter" not in source
+
+
+def has_watchdog(source: Mapping[str, Any]) -> bool:
+    return source.get("watchdog", True) and not is_manual(source)

@@ -9,7 +9,7 @@ import numpy as np
 from cable.settings import parse_settings
 from cable.units import Array
 from procedures.run.folder import RECORD_NAME
-from procedures.run.record import Header, columns
+from procedures.run.record import Header, columns, has_watchdog, is_manual, is_typed
 from rig.calibration import Calibration
 from rig.control.interlocks import LEAST_CURRENT
 from rig.control.notices import Alarm, Phase
@@ -69,11 +69,13 @@ def held_current(header: Header, scans: Scans) -> Array:
     A row's reading is that of the command before it. The current that flowed after the row is the next row's
     reading, less what the source's lag held back. Where the PLC was silent, the command stands until its watchdog acts.
     """
-    fields = scans.fields
+    fields, source = scans.fields, header.latest.rig["source"]
+    if is_manual(source):
+        return _set_by_hand(fields, is_typed(source))
     commanded, measured, on = fields["command_a"], fields["current_a"], fields["enabled"] > 0
     after = np.append(np.where(np.diff(fields["session"]) == 0, measured[1:], np.nan), np.nan)
     heard = np.maximum.accumulate(np.where(np.isnan(measured), -np.inf, fields["time_s"]))
-    in_time = fields["time_s"] - heard < header.latest.rig["source"]["watchdog_s"]
+    in_time = fields["time_s"] - heard < (source["watchdog_s"] if has_watchdog(source) else np.inf)
     after = np.where(np.isnan(after), commanded * in_time, after)
     before = np.where(np.isnan(measured), np.append(0.0, after[:-1]), measured)
     steps = np.append(np.diff(fields["time_s"]), np.inf)
@@ -81,6 +83,15 @@ def held_current(header: Header, scans: Scans) -> Array:
     square = after**2 + share * (before - after) * (1.5 * after + 0.5 * before)
     current = np.where(on & in_time & (commanded > 0), np.sqrt(np.maximum(square, 0.0)), after)
     return np.where((commanded > 0) | (current >= LEAST_CURRENT), current, 0.0).round(2)
+
+
+def _set_by_hand(fields: dict[str, Array], typed: bool) -> Array:
+    """What was asked for says nothing of what flowed. A person turns the knob at any time between two readings."""
+    measured, rows = fields["current_a"], np.arange(len(fields["current_a"]))
+    before = np.nan_to_num(measured[np.maximum.accumulate(np.where(np.isnan(measured), 0, rows))])
+    after = np.append(np.where(np.diff(fields["session"]) == 0, before[1:], before[:-1]), before[-1:])
+    current = after if typed else np.sqrt((before**2 + after**2) / 2)  # a value is typed only after it is set
+    return np.where(current >= LEAST_CURRENT, current, 0.0).round(2)
 
 
 def without_dropped(database: sqlite3.Connection, scans: Scans, readings: dict[str, Array]) -> dict[str, Array]:

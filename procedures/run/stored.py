@@ -18,7 +18,7 @@ from inversion.log import Log
 from procedures.logs.export import write_log
 from procedures.results.run_facts import Certificate, Event, Instrument, Interruption, RunFacts, SensorKind
 from procedures.run.folder import RECORD_NAME
-from procedures.run.record import Header, open_record, read_header
+from procedures.run.record import Header, has_watchdog, is_manual, is_typed, open_record, read_header
 from procedures.run.scans import Scans, calibrated, calibrations, held_current, read_scans, without_dropped
 from rig.control.interlocks import LEAST_CURRENT
 from rig.control.notices import Alarm, Phase
@@ -27,6 +27,8 @@ from rig.drivers.logger_settings import Terminals
 from rig.drivers.sensor_kinds import Sensor
 
 _AFTERMATH = 1800.0  # s after a resume in which a restart of the hold is put down to the interruption
+_STILL_HOT = 1.0  # K
+_UNSEEN = 120.0  # s of interruption, after which a current that no watchdog guards is not known
 _HASHED = ("time_s", "current_a", "voltage_v", "phase_deg")
 
 
@@ -48,7 +50,7 @@ def read_run(folder: Path | str) -> StoredRun:
         log = _log(header, scans, _screened(database, header, scans))
         sample, remarks = _with_resistance(header, scans, log, folder)
         settings = parse_settings(TestSettings, header.latest.rig["test"], folder / RECORD_NAME)
-        return StoredRun(log, sample, _facts(database, header, settings, remarks), _digest(scans), settings)
+        return StoredRun(log, sample, _facts(database, header, settings, log, remarks), _digest(scans), settings)
 
 
 def export_log(folder: Path | str, path: Path | str, *, raw: bool = False, replace: bool = False) -> int:
@@ -101,13 +103,18 @@ def _screened(database: sqlite3.Connection, header: Header, scans: Scans) -> dic
 
 
 def _log(header: Header, scans: Scans, readings: dict[str, Array]) -> Log:
-    """Where a program died with the current on, a row is added at the time that the watchdog dropped it."""
+    """Where a program died with the current on, a row is added at the time that the watchdog dropped it.
+
+    With no watchdog nobody knows: the current is taken to have stayed on, unless the conductor has cooled.
+    """
     fields, current = scans.fields, held_current(header, scans)
     time, sessions = fields["time_s"], fields["session"]
-    rows, times = [], []
+    rows, times, middle = [], [], Log(time, current, readings).mean(Place.CONDUCTOR)
     for last in np.flatnonzero((np.diff(sessions) != 0) & (current[:-1] > 0)):
-        dropped = time[last] + header.sessions[int(sessions[last])].rig["source"]["watchdog_s"]
-        if dropped < time[last + 1]:
+        source = header.sessions[int(sessions[last])].rig["source"]
+        dropped = time[last] + source["watchdog_s"]
+        stayed_on = not has_watchdog(source) and middle[last + 1] > middle[last] - _STILL_HOT
+        if dropped < time[last + 1] and not stayed_on:
             rows.append(last + 1)
             times.append(dropped)
     sensors = {name: np.insert(values, rows, np.nan) for name, values in readings.items()}
@@ -140,7 +147,9 @@ def _with_resistance(header: Header, scans: Scans, log: Log, folder: Path) -> tu
         ]
 
 
-def _facts(database: sqlite3.Connection, header: Header, settings: TestSettings, remarks: list[Text]) -> RunFacts:
+def _facts(
+    database: sqlite3.Connection, header: Header, settings: TestSettings, log: Log, remarks: list[Text]
+) -> RunFacts:
     rows = database.execute("SELECT time_s, utc, kind, code, since_s, en, zh FROM events ORDER BY id").fetchall()
     events = [
         Event(time_s=max(time, 0.0), utc=datetime.fromisoformat(utc), kind=kind, text=Text(en, zh))
@@ -165,7 +174,11 @@ def _facts(database: sqlite3.Connection, header: Header, settings: TestSettings,
         for name, each in calibrations(header, number).items()
     ]
     instruments = [Instrument(role=role, identity=name) for session in sessions for role, name in session.instruments]  # type: ignore[arg-type]
+    guarded = all(has_watchdog(session.rig["source"]) for session in sessions)
     return RunFacts(
+        by_hand=is_manual(first.rig["source"]),
+        current_typed=is_typed(first.rig["source"]),
+        has_watchdog=guarded,
         simulated=any(session.rig["simulated"] for session in sessions),
         started_utc=first.utc,
         outcome=header.checkpoint["outcome"] or "unfinished",
@@ -181,6 +194,7 @@ def _facts(database: sqlite3.Connection, header: Header, settings: TestSettings,
                 time_s=since,
                 duration_s=time - since,
                 hold_restarted=any(time <= restart <= min(time + _AFTERMATH, limit) for restart in restarts),
+                current_known=guarded or time - since < _UNSEEN or not log.current[log.time <= since][-1:].any(),
             )
             for (since, time), limit in zip(gaps, limits, strict=False)
         ),

@@ -10,15 +10,26 @@ from typing import Literal
 
 from cable.places import Place
 from cable.units import Array
-from cable.words import Text, msg
+from cable.words import Language, Text, msg
 from inversion.log import Log
 from procedures.run.folder import is_claimed
-from procedures.run.record import Header, open_record, read_header
+from procedures.run.record import Header, has_watchdog, is_manual, is_typed, open_record, read_header
 from procedures.run.scans import calibrated, read_scans, without_dropped
 from rig.control.notices import PHASE_NAMES, Phase
 from rig.control.state import Outcome
 
-__all__ = ["OUTCOME_NAMES", "PHASE_NAMES", "Alarm", "Entry", "History", "Phase", "Status", "history", "status"]
+__all__ = [
+    "OUTCOME_NAMES",
+    "PHASE_NAMES",
+    "Alarm",
+    "Entry",
+    "History",
+    "Instruction",
+    "Phase",
+    "Status",
+    "history",
+    "status",
+]
 
 _RECENT = 200
 
@@ -53,8 +64,18 @@ class Alarm(Entry):
 
 
 @dataclass(frozen=True)
+class Instruction:
+    """What the operator of a manual rig is to do. A current of zero is to switch off."""
+
+    current_a: float
+    done: bool  # it has been set, or seen to be off
+    next_a: float | None
+    next_in_s: float | None
+
+
+@dataclass(frozen=True)
 class Status:
-    live: bool  # a program is driving the rig
+    live: bool  # a program is driving the rig, or after the test's end still waits for a manual one to be switched off
     reporting: bool  # the test is over, and its program is still writing the report
     resumable: bool
     simulated: bool
@@ -86,10 +107,28 @@ class Status:
     sensors: dict[str, Literal["good", "no-reading", "dropped"]]
     alarms: tuple[Alarm, ...]
     events: tuple[Entry, ...]
+    language: Language | None = None  # of the run; a record of format 1 does not say
+    confirmed_off: bool = False
+    has_watchdog: bool = True
+    drives_heaters: bool = True
+    needs_attendance: bool = False
+    absent_s: float | None = None  # since the operator's last action, where somebody must be at the rig
+    current_is_typed: bool = False
+    instruction: Instruction | None = None  # on a manual rig
+    held_back: Text | None = None  # why less current flows than the heating could use
+    paused_at_c: float | None = None
+
+    @property
+    def is_manual(self) -> bool:
+        return self.instruction is not None
 
     def as_json(self) -> dict[str, object]:
         fields = {key: value.isoformat() if isinstance(value, datetime) else value for key, value in vars(self).items()}
         fields["readings_c"], fields["places_c"] = fields.pop("readings"), fields.pop("places")
+        fields["instruction"], fields["is_manual"] = self.instruction and vars(self.instruction), self.is_manual
+        fields["held_back"], fields["held_back_zh"] = (
+            (self.held_back.en, self.held_back.zh) if self.held_back else (None, None)
+        )
         return fields | {key: [entry.as_json() for entry in getattr(self, key)] for key in ("alarms", "events")}
 
 
@@ -117,7 +156,9 @@ def status(folder: Path | str) -> Status:
     saved, settings = header.checkpoint, header.latest.rig["test"]
     outcome, phase, speed = saved["outcome"], Phase(saved["phase"]), saved["speed"] or math.inf
     claimed = claimed or (outcome is None and is_claimed(folder))  # or one that has just begun
-    live, left = claimed and outcome is None, saved["time_left_s"]
+    live, left = claimed and (outcome is None or saved.get("awaiting_off", False)), saved["time_left_s"]
+    source, held_back = header.latest.rig["source"], saved.get("held_back")
+    driven_bare = not (has_watchdog(source) or is_manual(source))
     newest = {name: _newest(values) for name, values in scans.fields.items()}
     readings = {name: _newest(values) for name, values in calibrated(header, scans).items()}
     paced = live and math.isfinite(speed)
@@ -162,6 +203,16 @@ def status(folder: Path | str) -> Status:
         },
         alarms=alarms,
         events=tuple(Entry(*_entry(row)) for row in reversed(events)),
+        language=saved.get("language"),
+        confirmed_off=saved["confirmed_off"],
+        has_watchdog=has_watchdog(source),
+        drives_heaters="heater_power_w" in source,
+        needs_attendance=driven_bare and not source.get("unattended"),
+        absent_s=saved.get("absent_s") if live else None,
+        current_is_typed=is_typed(source),
+        instruction=Instruction(**saved["instruction"]) if "instruction" in saved else None,
+        held_back=Text(*held_back[1:]) if held_back and live and outcome is None else None,
+        paused_at_c=saved.get("paused_at_c"),
     )
 
 

@@ -12,7 +12,7 @@ from rig.control.sequence import end, enter
 from rig.control.state import State
 
 ActionKind: TypeAlias = Literal[
-    "hold", "release", "start", "holding-current", "lead", "note", "stop", "abort", "acknowledge"
+    "hold", "release", "start", "holding-current", "lead", "note", "stop", "abort", "acknowledge", "current", "present"
 ]
 NOTE_LIMIT = 2000  # characters
 _LEADS = (1.0, 20.0)
@@ -21,7 +21,7 @@ _LEADS = (1.0, 20.0)
 @dataclass(frozen=True)
 class Action:
     kind: ActionKind
-    value: float | None = None  # amperes for holding-current, kelvin for lead, an alarm's id for acknowledge
+    value: float | None = None  # amperes for the currents, kelvin for lead, an alarm's id for acknowledge
     text: str = ""  # of a note
     operator: str = ""
 
@@ -47,7 +47,11 @@ class Action:
         if self.kind not in get_args(ActionKind):
             known = ", ".join(get_args(ActionKind))
             raise InputError(msg("unknown action '{kind}'", kind=self.kind), msg("Use one of {known}", known=known))
-        ranges = {"holding-current": (1.0, max_current, "A"), "lead": (*_LEADS, "K")}
+        ranges = {
+            "holding-current": (1.0, max_current, "A"),
+            "lead": (*_LEADS, "K"),
+            "current": (0.0, 1.5 * max_current, "A"),
+        }
         if self.kind in ranges:
             low, high, unit = ranges[self.kind]
             if self.value is None or not low <= self.value <= high:
@@ -73,6 +77,8 @@ class Action:
             "holding-current": msg("Holding current set to {value:g} A", value=value),
             "lead": msg("End slow-down lead set to {value:g} K", value=value),
             "note": verbatim(self.text),
+            "current": msg("The operator reads {value:g} A", value=value),
+            "present": msg("The operator is at the rig"),
             "stop": msg("Stop"),
             "abort": msg("Abort"),
             "acknowledge": msg("Alarm acknowledged") if value else msg("Alarms acknowledged"),
@@ -99,6 +105,8 @@ def act(plan: Plan, state: State, action: Action) -> tuple[State, list[Notice]]:
             return heating, [done, notice(Phase.HEAT, value=plan.heating_current)]
         case "holding-current" if phase is not Phase.COOL:
             return replace(state, by_hand=action.value), [done]
+        case "present":
+            return state, [done]
         case "lead" if action.value:
             return replace(state, lead=action.value), [done]
         case "stop" if phase.powered:

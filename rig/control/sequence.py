@@ -155,7 +155,8 @@ def _rest(plan: Plan, now: State, scan: Scan, step: Second) -> tuple[State, list
 
 def _heat(plan: Plan, now: State, scan: Scan, step: Second) -> tuple[State, list[Notice]]:
     settings = plan.settings
-    if now.paused or now.resumed or now.estimate is None:
+    # A pause that began in the hold is no reason not to begin the hold again, and it outlasts that.
+    if now.paused_at is not None or now.resumed or now.estimate is None:
         return now, []
     short = settings.target_c - now.estimate.temperature
     # A coarse source may hover just outside the mark, which is as good once it has done so for long.
@@ -163,7 +164,8 @@ def _heat(plan: Plan, now: State, scan: Scan, step: Second) -> tuple[State, list
     near = abs(short) < _LANDED_BY_HAND if plan.hardware.by_hand else -0.25 < short < _LANDED
     landed = near or now.elapsed > 20 * plan.landing_time
     if landed and scan.readings is not None and not now.warming_ends:
-        return enter(now, Phase.HOLD), [notice(Phase.HOLD, value=settings.hold_h, limit=settings.target_c)]
+        holding = replace(enter(now, Phase.HOLD), paused=now.paused)
+        return holding, [notice(Phase.HOLD, value=settings.hold_h, limit=settings.target_c)]
     if now.heated > settings.heat_limit_h * HOUR:
         return end(now, "tripped"), [notice(Trip.TARGET_NOT_REACHED, limit=settings.heat_limit_h)]
     return now, []

@@ -7,8 +7,9 @@ from pydantic import Field
 
 from cable.errors import InputError
 from cable.settings import Settings
-from cable.words import msg
+from cable.words import Text, msg
 from heatrun.console.actions import action
+from heatrun.console.controls import GO_ON
 from heatrun.console.form import Form
 from heatrun.console.frame import run_address
 from heatrun.console.handover import DetailsEditor
@@ -19,7 +20,9 @@ from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import SWITCH_ON, box, card, confirm, step, tick_box
 from heatrun.console.wiring import WiringCheck
 from heatrun.console.workers import patiently
-from procedures.run import CHECKLIST
+from procedures.run import checklist_for
+from procedures.run.prompts import CANNOT_SWITCH_OFF
+from rig.rig_file import RigFile
 
 _REST = {"rest_h": msg("Rested at room temperature (24 h or more)")}
 _CURRENT = msg("Current will flow in the loop once the sample is found to be at rest.")
@@ -50,10 +53,9 @@ class _SetUp:
         self._changed()
 
     def _show_checklist(self) -> None:
-        ticked = self.visit.memory.setdefault("ticked", {})
-        with box("stack close checklist"):
-            for item in CHECKLIST:
-                tick_box(item, ticked, item.en)
+        self.checklist = box("stack close checklist")
+        self.points: tuple[Text, ...] = ()
+        self._follow_checklist(None)
         self.rest = Form(_Rest, self.visit.memory.setdefault("rest", {}), labels=_REST, foldable=False)
         refusal = box("stack")
         action(msg("Start the test"), self._start, refusal, "unelevated size=15px", "play_arrow")
@@ -64,14 +66,26 @@ class _SetUp:
             sample = self.sample.read()
         self.rig.show_plan(sample)
         self.wiring.follow_rig()
+        with suppress(InputError):  # the plan says what is wrong with the rig
+            self._follow_checklist(self.rig.rig_file())
+
+    def _follow_checklist(self, rig: RigFile | None) -> None:
+        ticked = self.visit.memory.setdefault("ticked", {})
+        if (points := checklist_for(rig)) != self.points:
+            self.points = points
+            with self.checklist.clear():
+                for item in points:
+                    tick_box(item, ticked, item.en)
 
     async def _start(self) -> None:
         sample, rest, operator = self.sample.read(), self.rest.read().rest_h, self.details.read().operator
-        if not all(self.visit.memory["ticked"].get(item.en) for item in CHECKLIST):
+        self._follow_checklist(rig := self.rig.rig_file())
+        if not all(self.visit.memory["ticked"].get(item.en) for item in self.points):
             raise InputError(msg("The checklist is not complete"), msg("Tick each line"))
-        if self.rig.rig_file():
-            words = tr(_UNCHECKED) * (not self.wiring.passed) + tr(_CURRENT)
-            if not (await self.sample.is_meant() and await confirm(msg("Start the test?"), words, SWITCH_ON)):
+        if rig:
+            what, yes = (CANNOT_SWITCH_OFF, GO_ON) if rig.source.is_manual else (_CURRENT, SWITCH_ON)
+            words = tr(_UNCHECKED) * (not self.wiring.passed) + tr(what)
+            if not (await self.sample.is_meant() and await confirm(msg("Start the test?"), words, yes)):
                 return
             self.visit.require_control()
         with self.visit.console.runs.new_run(sample.name) as folder:

@@ -12,7 +12,8 @@ from heatrun.console import jobs, readouts
 from heatrun.console.alarms import Alarms
 from heatrun.console.answers import toned
 from heatrun.console.controls import Controls
-from heatrun.console.frame import SIMULATED
+from heatrun.console.frame import MANUAL, SIMULATED
+from heatrun.console.prompt_card import PromptCard
 from heatrun.console.trend import TrendCharts
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import (
@@ -36,6 +37,7 @@ _WAITING = msg("They appear once the sample has heated enough.")
 _GONE = msg(
     "The test's program has ended unexpectedly. The PLC's watchdog should have cut the current: check it at the rig."
 )
+_ENDED = msg("The test's program has ended unexpectedly.")
 
 
 class _Panel:
@@ -48,8 +50,11 @@ class _Panel:
             heading(state.sample_name, 1).classes("as-typed")
             if state.simulated:
                 tag(SIMULATED, "warn")
+            if state.is_manual:
+                tag(MANUAL, "bad")
             ui.space()
             buttons = box("line")
+        self.prompt = PromptCard(visit, state)
         refusals, self.notices, self.alarms = box("stack"), box("stack"), Alarms(visit)
         with buttons:
             self.controls = Controls(visit, state, refusals)
@@ -90,6 +95,7 @@ class _Panel:
         self.results = past.results if past and not past.outdated else None
         mark(self.readings, "old", readouts.is_late(state))
         self.controls.show(state, self.results is not None)
+        self.prompt.show(state)
         self.alarms.show(state)
         self._show_notice()
         self._show_readings()
@@ -123,7 +129,9 @@ class _Panel:
             elif state.reporting:
                 notice(msg("Writing the results and the report…"))
             elif not state.live and state.outcome is None:
-                notice(_GONE, "bad")
+                notice(_GONE if state.has_watchdog else _ENDED, "bad")
+            if state.held_back:
+                notice(state.held_back, "warn").classes("held-back")
 
     async def _show_interim(self) -> None:
         try:

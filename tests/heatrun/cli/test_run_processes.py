@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, suppress
 
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 
 from cable.errors import InputError
-from procedures.run import DEMO_SAMPLE, read_run, status
+from procedures.run import DEMO_SAMPLE, Action, read_run, send_action, status
 from rig.virtual.plant import Truth
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -112,6 +113,11 @@ def test_a_record_that_cannot_grow_switches_off(lab):
     assert "disk-full" in [alarm.code for alarm in status(lab.out).alarms]
 
 
+def release_the_new_hold(folder):
+    until(lambda: [entry.code for entry in status(folder).events if entry.kind == "phase"].count("hold") == 2)
+    send_action(folder, Action("release") if status(folder).paused else Action("abort"))
+
+
 def test_a_killed_run_is_analysed_and_resumed_to_the_true_parameters(lab, heatrun):
     lab.serve(2000, "cool_h = 0.5")
     running = lab.run()
@@ -121,7 +127,10 @@ def test_a_killed_run_is_analysed_and_resumed_to_the_true_parameters(lab, heatru
     running.kill()
     running.wait()
     until(lambda: lab.trace()[-1, 2] < 85)  # a resume within the band would rightly keep the hold
-    assert heatrun("resume", lab.out, "--yes").code == 0
+    releasing = threading.Thread(target=release_the_new_hold, args=(lab.out,), daemon=True)
+    releasing.start()
+    assert "still on hold" in heatrun("resume", lab.out, "--yes").err
+    assert status(lab.out).outcome == "finished"
     results = heatrun("analyse", lab.out, "--replace", "--json").json
     assert results["compliance"]["passed"]
     assert [gap["hold_restarted"] for gap in results["run"]["interruptions"]] == [True]

@@ -51,7 +51,7 @@ def test_the_first_format_can_be_read_and_resumed(first_format):
 
 def test_a_newer_format_and_a_broken_file_are_refused(first_format):
     with closing(sqlite3.connect(first_format / RECORD_NAME)) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 3")
     with pytest.raises(InputError, match=r"record\.sqlite.*Upgrade heatrun"):
         read_run(first_format)
     (first_format / RECORD_NAME).write_bytes(b"not a database" * 100)

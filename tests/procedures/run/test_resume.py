@@ -2,8 +2,10 @@ from datetime import timedelta
 
 import pytest
 
+from benchmarks.support.virtual_tests import try_test
 from cable.errors import InputError
 from procedures.run import (
+    Action,
     Particulars,
     Simulation,
     TestSettings,
@@ -11,8 +13,11 @@ from procedures.run import (
     resume_simulation,
     resume_test,
     run_test,
+    send_action,
+    simulate,
     status,
 )
+from procedures.run.launch import find_interrupted
 from rig.instruments import RigError
 from rig.virtual.faults import Fault
 
@@ -91,3 +96,96 @@ def test_a_clock_that_has_gone_back_is_reported(tmp_path, tripped):
     rig, resume = tripped
     assert resume(300, start=rig.clock.utc() - timedelta(days=9000)).outcome == "finished"
     assert "clock-back" in [alarm.code for alarm in status(tmp_path).alarms]
+
+
+@pytest.fixture
+def resume_with(monkeypatch):
+    """Resume a demo, and send actions at the given seconds after its start. Returns the true temperatures."""
+
+    def resume(folder, actions, particulars=QUIET):
+        truth, due, build = [], sorted(actions.items()), Simulation.rig
+
+        def watch(rig):
+            truth.append((rig.time, rig.conductor, rig.current))
+            while due and rig.time >= due[0][0]:
+                send_action(folder, due.pop(0)[1])
+
+        def watched(*arguments):
+            (rig := build(*arguments)).on_step.append(watch)
+            return rig
+
+        with monkeypatch.context() as patch:
+            patch.setattr(Simulation, "rig", watched)
+            resume_simulation(folder, particulars)
+        return truth
+
+    return resume
+
+
+def test_a_test_held_at_52_stays_there_through_two_resumes(tmp_path, thin, resume_with):
+    sent = {}
+
+    def operate(rig):
+        if rig.conductor >= 52 and not sent:
+            sent["at"] = rig.time
+            send_action(tmp_path, Action("hold"))
+            send_action(tmp_path, Action("lead", 8))
+        if rig.time > sent.get("at", 1e9) + 60:
+            send_action(tmp_path, Action("abort"))
+            sent["at"] = 1e9
+
+    try_test(tmp_path, thin, test=TestSettings(rest_check_s=30), each_step=operate)
+    for _ in range(2):
+        truth = resume_with(tmp_path, {900: Action("abort")})
+        assert max(conductor for _, conductor, _ in truth) < 53 and truth[-1][1] > 51
+    assert (status(tmp_path).paused, status(tmp_path).lead_k) == (True, 8)
+    assert resume_with(tmp_path, {60: Action("release"), 600: Action("abort")})[-1][1] > 56
+
+
+def test_a_record_of_format_1_that_was_held_at_52_stays_there(stored, resume_with, monkeypatch):
+    monkeypatch.setattr("procedures.run.notify.notifier.destinations", lambda _: [])  # they led to a server long gone
+    truth = resume_with(stored("format-1-held-aborted"), {900: Action("abort")})
+    assert max(conductor for _, conductor, _ in truth) < 53 and truth[-1][1] > 51
+
+
+def test_a_record_of_format_1_that_was_killed_keeps_the_operators_current_and_finishes(stored):
+    folder = stored("format-1-killed")
+    assert (status(folder).outcome, status(folder).phase, status(folder).language) == (None, "hold", None)
+    before = read_run(folder).log
+    saved = find_interrupted(folder).header.checkpoint
+    assert (saved["by_hand_a"], saved["lead_k"], saved["paused_at_c"]) == (612, 7, None)
+    assert resume_simulation(folder, QUIET).outcome == "finished"
+    after = read_run(folder).log
+    assert (after.sensors["conductor_1"][: len(before.time)] == before.sensors["conductor_1"]).all()
+    assert status(folder).lead_k == 7
+
+
+def test_the_operators_current_outlasts_a_gap_that_restarts_the_hold(play, tmp_path, resume_with):
+    def set_current():
+        send_action(tmp_path, Action("holding-current", 432))
+        send_action(tmp_path, Action("abort"))
+
+    play({200: set_current})
+    resume_with(tmp_path, {30: Action("abort")})
+    assert status(tmp_path).holding_current_a == 432
+
+
+def test_a_new_rig_file_keeps_the_limits_that_it_does_not_name_and_records_those_that_it_does(tmp_path, thin):
+    simulation = Simulation(faults=("disk-full@100+1", "disk-full@200+1"))
+    with simulation.rig(thin, TestSettings(rest_check_s=30, max_current_a=900, cool_h=9)) as rig:
+        around = simulation.surroundings(rig, tmp_path)
+        run_test(thin, rig.rig_file, tmp_path, QUIET, around)
+        rig.clock.sleep(10)
+        resume_test(
+            tmp_path, rig.rig_file.model_copy(update={"test": TestSettings(cool_h=4, frozen_s=900)}), QUIET, around
+        )
+    settings = read_run(tmp_path).settings
+    assert (settings.max_current_a, settings.cool_h, settings.frozen_s) == (900, 9, 900)
+    assert "The new rig file changes frozen_s 1800.0 → 900.0" in [entry.text.en for entry in status(tmp_path).events]
+
+
+def test_a_resume_keeps_the_language_of_the_run_unless_it_is_given_another(tmp_path, thin, resume_with):
+    simulate(tmp_path, thin, Simulation(faults=("emergency-stop@20",)), None, Particulars(language="zh", report=False))
+    for particulars, language in ((QUIET, "zh"), (Particulars(language="en", report=False), "en"), (QUIET, "en")):
+        resume_with(tmp_path, {10: Action("abort")}, particulars)
+        assert status(tmp_path).language == language
