@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from cable.errors import InputError
+from cable.foreign import why
 from cable.words import msg
 from procedures.files import write_file
 from rig.instruments import RigError
@@ -56,4 +57,6 @@ class _Trace:
         try:
             self._file.write(f"{rig.time:.3f},{rig.current:.2f},{rig.conductor:.4f}\n".encode())
         except OSError as error:
-            raise RigError(f"The trace cannot be written ({error.strerror}), so the virtual rig has stopped.") from None
+            raise RigError(
+                msg("The trace cannot be written ({reason}), so the virtual rig has stopped.", reason=why(error))
+            ) from None

@@ -5,6 +5,7 @@ import pytest
 
 from cable.catalogues import catalogue, languages
 from cable.words import PLACEHOLDER, placeholders
+from tests.cable.bare_english import bare_english
 from tools import catalogues as tool
 
 UPDATE = "run `python tools/catalogues.py`, then translate"
@@ -72,6 +73,16 @@ def test_chinese_is_in_the_source_only_as_data():
     lines = [line for path in tool.sources() for line in path.read_text(encoding="utf-8").splitlines()]
     assert sum(1 for line in lines if CHINESE.search(line)) <= 150
     assert not [line for line in lines if CHINESE.search(line) and re.search(r"\b(Text|msg)\(", line)]
+
+
+def test_no_error_or_printed_line_is_a_plain_string():
+    assert not [(path.name, *found) for path in tool.sources() for found in bare_english(path)]
+
+
+def test_a_plain_string_is_found(tmp_path):
+    path = tmp_path / "command.py"
+    path.write_text('remedy = f"Use {x} or less"\nraise InputError(msg("is too long"), remedy, place="a b")', "utf-8")
+    assert list(bare_english(path)) == [(2, "Use {} or less")]
 
 
 def test_a_reworded_message_keeps_its_translation_for_review(tmp_path):
