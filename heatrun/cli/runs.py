@@ -8,6 +8,7 @@ import typer
 
 from cable.errors import InputError
 from cable.words import Language, msg
+from heatrun.cli.blocks import Block, with_blocks
 from heatrun.cli.consent import ask_consent
 from heatrun.cli.language import speak, tr
 from heatrun.cli.output import JsonFlag, LanguageCode, LanguageOption, err, out, print_json, warn
@@ -20,15 +21,29 @@ app = typer.Typer()
 RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The run's folder.")]
 YesFlag = Annotated[bool, typer.Option("--yes", help="Switch on without asking.")]
 OperatorOption = Annotated[str, typer.Option(help="Who does it, for the record.")]
-RestOption = Annotated[float | None, typer.Option(help="Hours for which the sample has rested in the room.")]
-DetailsOption = Annotated[Path | None, typer.Option(help="The report's lab, customer and number.")]
 AttendedFlag = Annotated[
     bool, typer.Option("--attended", help="With --yes: somebody stays at a rig that has no watchdog.")
 ]
 SpeedOption = Annotated[float | None, typer.Option(help="A demo's rig seconds to the second. Default: flat out.")]
 
 
+def _particulars(
+    operator: OperatorOption = "",
+    rest_h: Annotated[float | None, typer.Option(help="Hours for which the sample has rested in the room.")] = None,
+    language: LanguageOption = "en",
+    details: Annotated[Path | None, typer.Option(help="The report's lab, customer and number.")] = None,
+) -> "Particulars":
+    from procedures.report import read_details
+    from procedures.run import Particulars
+
+    return Particulars(operator, rest_h, language, read_details(details) if details else None)
+
+
+ParticularsOptions = Annotated["Particulars", Block(_particulars)]
+
+
 @app.command()
+@with_blocks
 def demo(
     sample: Annotated[Path | None, typer.Option(help="The sample file. Default: 110 kV, 630 mm² copper.")] = None,
     folder: Annotated[Path | None, typer.Option("--out", help="Output folder. Default: a new one.")] = None,
@@ -43,10 +58,8 @@ def demo(
     logger: Annotated[list[str] | None, typer.Option(help="The logger's model. May be repeated.")] = None,
     voltage_taps: Annotated[bool, typer.Option("--voltage-taps", help="Measure the a.c. resistance.")] = False,
     seed: Annotated[int, typer.Option(help="Of the sensors' offsets and noise.")] = 0,
-    operator: OperatorOption = "",
-    rest_h: RestOption = None,
-    language: LanguageOption = "en",
-    details: DetailsOption = None,
+    *,
+    particulars: ParticularsOptions,
     as_json: JsonFlag = False,
 ) -> None:
     """Run a whole simulated test on a virtual rig, and write its report."""
@@ -60,7 +73,7 @@ def demo(
     simulation = parse_settings(Simulation, chosen | ({"loggers": logger} if logger else {}))
     described = read_sample(sample) if sample else DEMO_SAMPLE
     test = read_test_settings(settings) if settings else None
-    particulars = _particulars(operator, rest_h, language, details)
+    language = particulars.language
     folder = folder or fresh_folder(Path("heatrun-demo"))
     with following(folder, language):
         ending = simulate(folder, described, simulation, test, particulars)
@@ -68,16 +81,15 @@ def demo(
 
 
 @app.command()
+@with_blocks
 def run(
     sample: Annotated[Path, typer.Option(help="The sample file.")],
     rig: Annotated[Path, typer.Option(help="The rig file.")],
     folder: Annotated[Path, typer.Option("--out", help="A folder that holds no run yet.")],
     yes: YesFlag = False,
     attended: AttendedFlag = False,
-    operator: OperatorOption = "",
-    rest_h: RestOption = None,
-    language: LanguageOption = "en",
-    details: DetailsOption = None,
+    *,
+    particulars: ParticularsOptions,
     as_json: JsonFlag = False,
 ) -> None:
     """Run the standard's test on a rig: rest check, heat, hold, cool and report."""
@@ -90,7 +102,7 @@ def run(
     from rig.rig_file import RigFile
 
     described, rig_file = read_sample(sample), read_settings(rig, RigFile)
-    particulars = _particulars(operator, rest_h, language, details)
+    language = particulars.language
     require_free(folder)
     require_attendance(rig_file, attended or not yes)
     try:
@@ -98,7 +110,7 @@ def run(
     except InputError as error:
         raise error.in_file(rig) from None
     print_plan(plan_for(described, rig_file), rig_file, language)
-    if rest_h is None:
+    if particulars.rest_attested_h is None:
         warn(msg("Without --rest-h the report cannot say that the sample rested for 24 h."))
     if not yes:
         ask_consent(checklist_for(rig_file), language)
@@ -129,7 +141,7 @@ def resume(
 
     language = speak(language or status(folder).language)
     rig_file = read_settings(rig, RigFile) if rig else None
-    particulars = with_changes(_particulars(operator, None, language, None), attended=attended or not yes)
+    particulars = with_changes(_particulars(operator, language=language), attended=attended or not yes)
     found = find_interrupted(folder, rig_file)
     is_demo = found.header.simulation is not None
     if rig if is_demo else speed is not None:
@@ -266,13 +278,6 @@ def _warn_of_secrets(folder: Path) -> None:
                 folder=folder,
             )
         )
-
-
-def _particulars(operator: str, rest_h: float | None, language: Language, details: Path | None) -> "Particulars":
-    from procedures.report import read_details
-    from procedures.run import Particulars
-
-    return Particulars(operator, rest_h, language, read_details(details) if details else None)
 
 
 def _print_ending(ending: "Ending", folder: Path, as_json: bool, language: Language) -> None:
