@@ -13,7 +13,8 @@ import numpy as np
 
 from benchmarks.support.virtual_tests import try_test
 from cable.places import Layer
-from procedures.run import DEMO_SAMPLE, Simulation, analyse_run
+from procedures import analyse_run
+from procedures.run import DEMO_SAMPLE, Simulation
 from rig.drivers.profile import shipped_profiles
 from rig.drivers.sensor_kinds import SENSOR_KINDS
 from rig.virtual.plant import Truth

@@ -3,7 +3,7 @@
 from statistics import median
 
 from cable.places import Place, place_of
-from cable.units import Kelvin, Second
+from cable.units import Celsius, Kelvin, Second
 from cable.words import Text, joined, msg
 from procedures.run.wiring.findings import Verdict
 from procedures.run.wiring.supervision import ENDS, Supervisor
@@ -42,10 +42,11 @@ def try_heater(watch: Supervisor, end: Place) -> tuple[Verdict, Text]:
         minutes = f"{_HEATER_TIME / 60:g} min"
         return "fail", msg("The {side} end did not warm in {minutes}", side=name, minutes=minutes)
     took = watch.clock.monotonic() - began
+    peaks = {sensor: peak - before[sensor] for sensor, peak in _peaks(watch, end).items()}
+    usual = median(peak for sensor, peak in peaks.items() if place_of(sensor) is end)
     # A sensor that is on the wrong channel stands out: it warms elsewhere, or stays cold here.
-    if strays := [s for s in before if (watch.readings[s] - before[s] > rise / 2) != (place_of(s) is end)]:
+    if strays := [sensor for sensor, peak in peaks.items() if (peak > usual / 2) != (place_of(sensor) is end)]:
         return "fail", msg("Loose, or on the wrong channel: {strays}", strays=joined(strays))
-    _let_settle(watch, end)
     return "pass", msg("The {side} end rose by {rise:.1f} K in {seconds:.0f} s", side=name, rise=rise, seconds=took)
 
 
@@ -58,10 +59,15 @@ def _warming(watch: Supervisor, end: Place) -> Command:
     return Command(True, 0.0, share * left, share * (not left))
 
 
-def _let_settle(watch: Supervisor, end: Place) -> None:
-    """A heater goes on warming its end after it is off, which must not be put down to the other one."""
-    before, peak = watch.readings, 0.0
+def _peaks(watch: Supervisor, end: Place) -> dict[str, Celsius]:
+    """Each sensor's highest reading, by which a slow one has caught up.
+
+    A heater goes on warming its end after it is off, and that must not be put down to the other one.
+    """
+    before, peaks, highest = watch.readings, watch.readings, 0.0
     for _ in watch.hold(Command(True), _HEATER_TIME):
-        peak = max(peak, rise := watch.rise(end, before))
-        if rise < peak - 0.15:
-            return
+        peaks = {sensor: max(peak, watch.readings[sensor]) for sensor, peak in peaks.items()}
+        highest = max(highest, rise := watch.rise(end, before))
+        if rise < highest - 0.15:
+            break
+    return peaks
