@@ -1,15 +1,16 @@
 """A single-core cable in SI units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cable.dielectric import capacitance, dielectric_loss
 from cable.heat_transfer import layer_resistance, ring_area
 from cable.materials import BUFFER, Metal, Polymer
 from cable.places import Layer, Place
-from cable.resistance import dc_resistance, skin_effect
+from cable.resistance import dc_resistance, proximity_effect, skin_effect
 from cable.sheath_loss import Sheath
 from cable.units import (
+    Celsius,
     Hertz,
     JoulePerKelvinMetre,
     KelvinMetrePerWatt,
@@ -31,10 +32,13 @@ class Conductor:
     ks: float = 1.0
     kp: float = 1.0
     measured_ratio: float | None = None  # measured a.c. resistance over the calculated one
+    measured_at: Celsius | None = None
+    segmental: bool = False
+    mass: float | None = None  # kg/m of metal, if it was weighed
 
     @property
     def heat_capacity(self) -> JoulePerKelvinMetre:
-        return self.metal.heat_capacity * self.area
+        return self.metal.heat_capacity * (self.mass / self.metal.density if self.mass else self.area)
 
     def dc_resistance(self, temperature: Value) -> Value:
         return dc_resistance(self.resistance_20c, self.metal.temperature_coefficient, temperature)
@@ -75,6 +79,8 @@ class Cable:
     length: Metre | None = None  # of a sample, between its left and right sensors
     conductor_screen: Metre = 0.0
     insulation_screen: Metre = 0.0
+    return_distance: Metre | None = None  # in the test, from the sample's axis to the loop's return conductor
+    spacing: Metre | None = None  # in service, between the axes of a circuit's cables; None for a cable on its own
 
     @property
     def shells(self) -> tuple[Shell, ...]:
@@ -95,10 +101,17 @@ class Cable:
         return self.sheath.metal.heat_capacity * self.sheath.area if self.sheath else 0.0
 
     def ac_resistance(self, temperature: Value) -> Value:
-        """Ω/m of the cable on its own: by IEC 60287-1-1, scaled to pass through a measured value if there is one."""
-        direct = self.conductor.dc_resistance(temperature)
-        calculated = direct * (1 + skin_effect(direct, self.frequency, self.conductor.ks))
-        return calculated * (self.conductor.measured_ratio or 1.0)
+        """Ω/m by IEC 60287-1-1. A measurement scales the cable's own part; the proximity effect is added to that."""
+        core = self.conductor
+        direct = core.dc_resistance(temperature)
+        alone = direct * (1 + skin_effect(direct, self.frequency, core.ks)) * (core.measured_ratio or 1.0)
+        if self.spacing is None:
+            return alone
+        return alone + direct * proximity_effect(direct, self.frequency, core.kp, core.diameter, self.spacing)
+
+    def with_resistance(self, ks: float, ratio: float | None) -> "Cable":
+        """The same cable with another skin factor, and another ratio of its resistance to the calculated one."""
+        return replace(self, conductor=replace(self.conductor, ks=ks, measured_ratio=ratio))
 
     @property
     def dielectric_loss(self) -> WattPerMetre:

@@ -12,6 +12,7 @@ class Metal:
     temperature_coefficient: PerKelvin  # at 20 °C
     heat_capacity: JoulePerKelvinCubicMetre
     conductivity: float  # W/(K·m)
+    density: float = 0.0  # kg/m³; of a conductor's metal only
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,15 @@ class Polymer:
     permittivity: float = 1.0
     loss_tangent: float = 0.0
 
+    @property
+    def melts(self) -> bool:
+        """Whether it is a polyethylene, whose crystals melt between a cable's rated and emergency temperatures."""
+        return self.name.endswith("pe")
+
 
 CONDUCTORS = {
-    "copper": Metal("copper", 1.7241e-8, 3.93e-3, 3.45e6, 390.0),
-    "aluminium": Metal("aluminium", 2.8264e-8, 4.03e-3, 2.5e6, 230.0),
+    "copper": Metal("copper", 1.7241e-8, 3.93e-3, 3.45e6, 390.0, 8890.0),
+    "aluminium": Metal("aluminium", 2.8264e-8, 4.03e-3, 2.5e6, 230.0, 2703.0),
 }
 
 SHEATHS = {

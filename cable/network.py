@@ -5,19 +5,30 @@ that a fit or an uncertainty needs are stepped in one call to LAPACK.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cable.heat_transfer import convection_coefficient, radiation_coefficient
 from cable.parameters import ThermalModel
 from cable.places import Layer, Place
-from cable.units import Array
+from cable.properties import COLD, RATED, SPAN, capacity_factor, resistivity_factor
+from cable.units import Array, Metre
 
 CELLS = {Layer.INSULATION: 10, Layer.BUFFER: 3, Layer.OVERSHEATH: 2}
 
 IMPLICITNESS = 0.52
 """The trapezoidal rule is 0.5. A little more damps the ringing of thin cells at no visible cost in accuracy."""
+
+
+@lru_cache(maxsize=256)
+def _areas(inner: Metre, outer: Metre, cells: int) -> Array:
+    """Each node's share of a ring, in m². Van Wormer's split of each cell stores exactly the steady profile's heat."""
+    squares = inner**2 * (outer / inner) ** (2 * np.arange(cells + 1) / cells)
+    split = np.diff(squares) / math.log(squares[1] / squares[0])
+    return math.pi / 4 * np.diff(np.concatenate([squares[:1], split, squares[-1:]]))
 
 
 class Network:
@@ -27,46 +38,86 @@ class Network:
         for shell in self.cable.shells:
             self.node[shell.outside] = self.node[shell.inside] + refinement * CELLS[shell.layer]
         self.size = self.node[Place.SURFACE] + 1
-        self.conductance = np.empty((len(models), self.size - 1))  # W/(K·m), from each node to the next
-        self._fixed = np.zeros((len(models), self.size))  # J/(K·m)
-        self._insulation = np.zeros((len(models), self.size))
-        for row, model in enumerate(models):
-            self._lay_out(row, model)
-        self._growth = np.array([model.capacity_growth for model in models])[:, None, None]
-        self._bend = np.array([model.capacity_bend for model in models])[:, None, None]
-        self._diameter = np.array([model.cable.outer_diameter for model in models])[:, None]
-        self._convection = np.array([model.convection for model in models])[:, None]
-        self._emissivity = np.array([model.emissivity for model in models])[:, None]
-        ratios = np.array([model.cable.conductor.measured_ratio or 1.0 for model in models])
-        self._resistance_ratio = (ratios / ratios[0])[:, None]
+        # A rating repeats each model once for every load, so each is laid out once.
+        distinct = {id(model): model for model in models}
+        order = {key: row for row, key in enumerate(distinct)}
+        rows = [order[id(model)] for model in models]
 
-    def _lay_out(self, row: int, model: ThermalModel) -> None:
+        def by_model(value: Callable[[ThermalModel], ArrayLike]) -> Array:
+            return np.array([value(model) for model in distinct.values()], dtype=float)[rows]
+
+        self.conductance, self._fixed, self._insulation = by_model(self._lay_out).transpose(1, 0, 2)
+        self.conductance = self.conductance[:, :-1]  # W/(K·m) from each node to the next, at the test's conditions
+        shells = self.cable.shells
+        layers = [shell.layer for shell in shells for _ in range(refinement * CELLS[shell.layer])]
+        self._buffer = slice(self.node[Place.INSULATION], self.node.get(Place.SHEATH, self.node[Place.INSULATION]))
+        self._lead = by_model(lambda m: m.gap_lead)[:, None, None]
+        self._governing = (np.eye(self.size - 1, self.size) + np.eye(self.size - 1, self.size, 1)) / 2
+        self._governing[self._buffer] = self._insulation[0] / self._insulation[0].sum()
+        self._resistivity_curve = [
+            by_model(lambda m: [m.reference.get(layer, COLD) for layer in layers])[:, :, None],
+            by_model(lambda m: [m.resistivity_slope.get(layer, 0.0) for layer in layers])[:, :, None],
+            by_model(lambda m: [m.resistivity_bend.get(layer, 0.0) for layer in layers])[:, :, None],
+        ]
+        curves = by_model(lambda m: [m.capacity_growth, m.capacity_bend, m.capacity_tail, m.melting])
+        self._capacity_curve = curves.T[:, :, None, None]
+        surface = by_model(lambda m: [m.cable.outer_diameter, m.convection, m.emissivity])
+        self._diameter, self._convection, self._emissivity = surface.T[:, :, None]
+        resistances = by_model(lambda m: [m.cable.ac_resistance(COLD), m.cable.ac_resistance(RATED)])
+        cold, rated = (resistances / resistances[0]).T[:, :, None]
+        self._resistance_ratio = cold - COLD * (rated - cold) / SPAN, (rated - cold) / SPAN
+
+    def _lay_out(self, model: ThermalModel) -> Array:
+        """For each node: the conductance to the next, and the J/(K·m) that are fixed and that are insulation."""
         cable = model.cable
-        self._fixed[row, 0] = model.conductor_capacity * cable.conductor.heat_capacity
+        conductance, fixed, insulation = laid = np.zeros((3, self.size))
+        fixed[0] = model.conductor_capacity * cable.conductor.heat_capacity
         if cable.sheath:
-            self._fixed[row, self.node[Place.SHEATH]] = model.sheath_capacity * cable.sheath_heat_capacity
+            fixed[self.node[Place.SHEATH]] = model.sheath_capacity * cable.sheath_heat_capacity
         for shell in cable.shells:
             first, last = self.node[shell.inside], self.node[shell.outside]
-            self.conductance[row, first:last] = (last - first) / shell.resistance(model.resistivity[shell.layer])
-            squares = shell.inner**2 * (shell.outer / shell.inner) ** (2 * np.arange(last - first + 1) / (last - first))
-            # Van Wormer's split of each cell stores exactly the heat of the steady profile.
-            split = np.diff(squares) / math.log(squares[1] / squares[0])
-            bounds = np.concatenate([squares[:1], split, squares[-1:]])
-            store = self._insulation if shell.layer is Layer.INSULATION else self._fixed
-            store[row, first : last + 1] += model.heat_capacity[shell.layer] * math.pi / 4 * np.diff(bounds)
+            conductance[first:last] = (last - first) / shell.resistance(model.resistivity[shell.layer])
+            store = insulation if shell.layer is Layer.INSULATION else fixed
+            store[first : last + 1] += model.heat_capacity[shell.layer] * _areas(shell.inner, shell.outer, last - first)
+        return laid
+
+    def governing(self, temperature: Array) -> Array:
+        """For each link, the temperature that sets its resistivity. Nodes run along the last axis but one."""
+        if temperature.shape[-1] == 1:  # one product of matrices is far quicker than one for each model
+            return (temperature[..., 0] @ self._governing.T)[..., None]
+        return self._governing @ temperature
+
+    def links(self, temperature: Array) -> Array:
+        """W/(K·m) from each node to the next, for temperatures by model, node and section along the cable."""
+        return self.conductance[:, :, None] / resistivity_factor(self.governing(temperature), *self._resistivity_curve)
+
+    def add_lead(self, links: Array, heat: Array, before: Array, span: Array | float) -> None:
+        """Add an eccentric core to the `links` and the nodes' `heat` of an implicit step from the field `before`.
+
+        The insulation's face is cooler where the gap is narrow, which lessens the heat that crosses. That pattern
+        takes minutes to form, so while the drop grows, more heat crosses than in the steady state.
+        """
+        inner = self._buffer
+        outer = slice(inner.start + 1, inner.stop + 1)
+        extra = links[:, inner] * (self._lead / span)
+        flow = extra * (before[:, inner] - before[:, outer])
+        links[:, inner] += extra
+        heat[:, inner] += flow
+        heat[:, outer] -= flow
 
     def capacity(self, temperature: Array) -> Array:
-        """J/(K·m) of each node, for temperatures by model, node and section along the cable.
-
-        Outside 20 to 90 °C, which is what a test covers, the insulation keeps the capacity of the nearer end.
-        """
-        x = np.clip((temperature - 20) / 70, 0, 1)
-        factor = np.maximum(1 + x * (self._growth + self._bend * (x - 1)), 0.2)
-        return self._fixed[:, :, None] + self._insulation[:, :, None] * factor
+        """J/(K·m) of each node, for temperatures by model, node and section."""
+        core = slice(0, self.node[Place.INSULATION] + 1)
+        capacity = np.repeat(self._fixed[:, :, None], temperature.shape[2], axis=2)
+        capacity[:, core] += self._insulation[:, core, None] * capacity_factor(
+            temperature[:, core], *self._capacity_curve
+        )
+        return capacity
 
     def ac_resistance(self, conductor: Array) -> Array:
-        """Ω/m, for temperatures by model and section."""
-        return self._resistance_ratio * self.cable.ac_resistance(conductor)
+        """Ω/m, for temperatures by model and section. The models differ by a ratio that is straight in temperature."""
+        at_zero, per_kelvin = self._resistance_ratio
+        return (at_zero + per_kelvin * conductor) * self.cable.ac_resistance(conductor)
 
     def surface_conductance(self, surface: Array, air: Array | float) -> Array:
         """W/(K·m) from the surface to still air, for temperatures by model and section."""

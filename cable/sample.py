@@ -85,7 +85,16 @@ class ConductorTable(Settings):
     dc_resistance_20c_ohm_per_km: float = Field(gt=0)
     skin_factor_ks: float = Field(default=1.0, gt=0, le=1)
     proximity_factor_kp: float = Field(default=1.0, gt=0, le=1)
+    construction: Literal["stranded", "segmental"] | None = None
+    mass_kg_per_m: float | None = Field(default=None, gt=0)
     measured: MeasuredResistance | None = None
+
+    @property
+    def is_segmental(self) -> bool:
+        """If the file does not say: a skin factor that no stranded conductor has, or a size usually made so."""
+        if self.construction:
+            return self.construction == "segmental"
+        return self.skin_factor_ks < 0.8 or self.area_mm2 >= 1000
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -109,6 +118,16 @@ class ConductorTable(Settings):
                 ),
                 msg("Check the material and the area, and give it in Ω/km"),
                 place="dc_resistance_20c_ohm_per_km",
+            )
+        mass, usual = self.mass_kg_per_m, CONDUCTORS[self.material].density * self.area_mm2 / 1e6
+        if mass is not None and not 0.8 <= mass / usual <= 1.15:
+            raise InputError(
+                Text(
+                    f"{mass:g} kg/m is far from the {usual:.3g} kg/m of this area of metal",
+                    f"{mass:g} kg/m 与该材料、该截面的理论值 {usual:.3g} kg/m 相差过大",
+                ),
+                Text("Give the mass of the conductor's metal alone, in kg/m", "请以 kg/m 填写导体金属本身的质量"),
+                place="mass_kg_per_m",
             )
         return self
 
@@ -149,6 +168,7 @@ class Sample(SettingsFile):
     rated_voltage_kv: float = Field(gt=0, le=1200)
     frequency_hz: float = Field(default=50.0, ge=0, le=400)
     length_m: float | None = Field(default=None, ge=0.2, le=200)
+    return_distance_m: float | None = Field(default=None, gt=0, le=20)  # between axes, in the test
     conductor: ConductorTable
     insulation: InsulationTable
     sheath: SheathTable | None = None
@@ -183,6 +203,8 @@ class Sample(SettingsFile):
             raise InputError(room, check, place="sheath.thickness_mm")
         if spacing is not None and spacing < self.oversheath.outer_diameter_mm:
             raise InputError(room, check, place="service.spacing_mm")
+        if self.return_distance_m is not None and 2e3 * self.return_distance_m <= self.oversheath.outer_diameter_mm:
+            raise InputError(room, check, place="return_distance_m")
         return self
 
     @model_validator(mode="after")
@@ -211,6 +233,9 @@ class Sample(SettingsFile):
                 core.dc_resistance_20c_ohm_per_km / 1e3,
                 core.skin_factor_ks,
                 core.proximity_factor_kp,
+                measured_at=core.measured.temperature_c if core.measured else None,
+                segmental=core.is_segmental,
+                mass=core.mass_kg_per_m,
             ),
             insulation=replace(
                 nominal,
@@ -226,8 +251,9 @@ class Sample(SettingsFile):
             length=self.length_m,
             conductor_screen=insulation.conductor_screen_mm / 1e3,
             insulation_screen=insulation.insulation_screen_mm / 1e3,
+            return_distance=self.return_distance_m,
         )
         if core.measured is None:
             return cable
         ratio = float(core.measured.resistance / cable.ac_resistance(core.measured.temperature_c))
-        return replace(cable, conductor=replace(cable.conductor, measured_ratio=ratio))
+        return cable.with_resistance(core.skin_factor_ks, ratio)

@@ -88,6 +88,16 @@ def eddy_loss(
     return rs * (gs * thin * (1 + delta) + (beta * sheath.thickness) ** 4 / 12)
 
 
+def return_loss(sheath: Sheath, temperature: Celsius, distance: Metre, frequency: Hertz) -> OhmPerMetre:
+    """The eddy loss of a thin open sheath beside one conductor that carries the current back.
+
+    The field of that conductor is a series of harmonics round the sheath, each of which the sheath screens in part.
+    """
+    rs = sheath.resistance(temperature)
+    m, near = 2e-7 * math.pi * frequency / rs, sheath.mean_diameter / (2 * distance)
+    return rs * sum(2 * near ** (2 * n) * m**2 / (n**2 + m**2) for n in range(1, 5))
+
+
 def eddy_reduction(sheath: Sheath, temperature: Celsius, position: Position, spacing: Metre, frequency: Hertz) -> float:
     """The factor F by which circulating currents lessen the eddy loss (2.3.5)."""
     rs = sheath.resistance(temperature)

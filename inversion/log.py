@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cable.places import Place, place_of
-from cable.units import Array, Mask
+from cable.units import Array, Mask, Second
 from inversion.series import filled
 
 
@@ -39,6 +39,15 @@ class Log:
 
     def rows(self, which: Mask | slice) -> "Log":
         return Log(self.time[which], self.current[which], {name: row[which] for name, row in self.sensors.items()})
+
+    def switched(self, moments: Mapping[Second, Second]) -> "Log":
+        """The log with each of the given rows' currents starting at an earlier moment, in a row without readings."""
+        rows = np.searchsorted(self.time, list(moments))
+        return Log(
+            np.insert(self.time, rows, list(moments.values())),
+            np.insert(self.current, rows, self.current[rows]),
+            {name: np.insert(row, rows, np.nan) for name, row in self.sensors.items()},
+        )
 
     def without(self, names: Collection[str]) -> "Log":
         return Log(self.time, self.current, {name: row for name, row in self.sensors.items() if name not in names})

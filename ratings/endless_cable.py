@@ -33,36 +33,46 @@ class EndlessCable:
             each = np.array([model.cable.dielectric_loss for model in models])[:, None] / cells / 2
             self._dielectric[:, :cells] += each
             self._dielectric[:, 1 : cells + 1] += each
-        links = np.pad(network.conductance, ((0, 0), (1, 1)))
-        self._diagonal, self._beside = links[:, :-1] + links[:, 1:], -links[:, 1:].ravel()[:-1]
 
-    def _solve(self, about: Array, square: Array, outside: float, inertia: Array | float, before: Array) -> Array:
-        """The field that balances the heat, with all properties taken at the temperatures `about`."""
+    def _solve(
+        self, about: Array, square: Array, outside: float, span: Array | None = None, before: Array | None = None
+    ) -> Array:
+        """The field that balances the heat, with all properties taken at the temperatures `about`.
+
+        It is steady, unless it comes a `span` of time after the field `before`.
+        """
         network = self._network
         cooling = network.surface_conductance(about[:, -1:], outside)[:, 0] if self.duty.in_air else _CLAMP
-        diagonal = self._diagonal + inertia
+        heat = square[:, None] * network.ac_resistance(about[:, :1]) * self._joule + self._dielectric
+        links, diagonal, beside = network.links(about[:, :, None])[:, :, 0], np.zeros_like(about), np.zeros_like(about)
+        if span is not None and before is not None:
+            diagonal = network.capacity(about[:, :, None])[:, :, 0] / span
+            heat += diagonal * before
+            network.add_lead(links[:, :, None], heat[:, :, None], before[:, :, None], span[:, :, None])
+        diagonal[:, :-1] += links
+        diagonal[:, 1:] += links
         diagonal[:, -1] += cooling
-        heat = square[:, None] * network.ac_resistance(about[:, :1]) * self._joule + self._dielectric + inertia * before
+        beside[:, :-1] = -links
         heat[:, -1] += cooling * outside
-        return dptsv(diagonal.ravel(), self._beside, heat.ravel())[2].reshape(about.shape)
+        return dptsv(diagonal.ravel(), beside.ravel()[:-1], heat.ravel(), 1, 1, 1)[2].reshape(about.shape)
 
     def steady(self, current: Array | float, outside: float | None = None) -> Array:
         outside = self.duty.outside if outside is None else outside
-        field = np.full(self._diagonal.shape, outside + 10.0)
+        field = np.full(self._dielectric.shape, outside + 10.0)
         square = np.broadcast_to(np.square(current), len(field))
         for _ in range(400):
-            before, field = field, np.minimum(self._solve(field, square, outside, 0.0, field), RUNAWAY)
+            before, field = field, np.minimum(self._solve(field, square, outside), RUNAWAY)
             if np.abs(field - before).max() < 1e-8:
                 break
         return field
 
     def ampacity(self) -> Array:
         """The steady current that brings the conductor to the limit."""
-        field = np.full(self._diagonal.shape, (self.duty.outside + self.duty.limit) / 2)
+        field = np.full(self._dielectric.shape, (self.duty.outside + self.duty.limit) / 2)
         square, outside = np.zeros(len(field)), self.duty.outside
         for _ in range(100):
             field[:, 0] = self.duty.limit
-            idle, loaded = (self._solve(field, np.full(len(field), s), outside, 0.0, field) for s in (0.0, 1e6))
+            idle, loaded = (self._solve(field, np.full(len(field), s), outside) for s in (0.0, 1e6))
             share = np.maximum((self.duty.limit - idle[:, 0]) / (loaded[:, 0] - idle[:, 0]), 0.0)
             before, square = square, 1e6 * share
             field = idle + share[:, None] * (loaded - idle)
@@ -84,8 +94,7 @@ class EndlessCable:
         span = IMPLICITNESS * np.reshape(duration, (-1, 1))
         within = field
         for _ in range(2):  # the second pass takes the properties at the step's own mean temperatures
-            inertia = self._network.capacity(within[:, :, None])[:, :, 0] / span
-            within = np.minimum(self._solve(within, square, outside, inertia, field), RUNAWAY)
+            within = np.minimum(self._solve(within, square, outside, span, field), RUNAWAY)
             if slack and np.abs(within[0] - field[0]).max() < slack:
                 break
         later = np.minimum(field + (within - field) / IMPLICITNESS, RUNAWAY)

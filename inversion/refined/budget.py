@@ -14,6 +14,13 @@ class Budget(Settings):
     calculated_resistance_pct: float = Field(default=2.0, ge=0, le=30)
     measured_resistance_pct: float = Field(default=1.0, ge=0, le=30)
     diameter_mm: float = Field(default=0.1, ge=0, le=5)  # each of d1 to d4
+    conductor_capacity_pct: float = Field(default=2.0, gt=0, le=30)  # on which the calorimetry rests
+    # A sensor in a hole reads low by this share of the difference to the surface. No test can show it. If it is not
+    # given, it is estimated from how far the conductor's sensors disagree.
+    expected_stem_error_pct: float | None = Field(default=None, ge=0, le=10)
+    stem_error_pct: float = Field(default=1.0, ge=0, le=10)  # the uncertainty of that share
+    melting_pct: float = Field(default=100.0, ge=0, le=200)  # of the heat that melting takes beyond the test's range
+    still_air_pct: float = Field(default=8.0, ge=0, le=50)  # of the surface's cooling, where the room had a draught
     # Three sensors 120° apart cancel the first two harmonics round the cable, so only a share of their scatter
     # reaches their mean. 1 gives a plain type A evaluation.
     spread_share: float = Field(default=0.25, ge=0, le=1)

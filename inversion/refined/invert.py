@@ -2,32 +2,43 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cable.construction import Cable
 from cable.parameters import MeasuredCable, ThermalModel
 from cable.places import Layer, Place
-from cable.units import Array, Kelvin
+from cable.units import Array, Kelvin, OhmPerMetre, Second
 from inversion.log import Log
 from inversion.refined.budget import Budget
-from inversion.refined.layered_fit import solve
+from inversion.refined.calorimetry import FREE_RESISTANCE, Calorimetry, by_calorimetry
+from inversion.refined.eccentricity import gap_lead
+from inversion.refined.layered_fit import Solution, solve
 from inversion.refined.place_readings import REST_WINDOW, PlaceReadings, place_readings
-from inversion.refined.sample_model import SampleModel
-from inversion.refined.timeline import condense
-from inversion.refined.uncertainty import influences, stated_errors
-from inversion.series import rms_of
+from inversion.refined.priors import (
+    Prior,
+    at_test_conditions,
+    expected_return_loss,
+    resistance_range,
+    starting_model,
+    unknowns,
+)
+from inversion.refined.sample_model import USUAL_LAG, SampleModel
+from inversion.refined.still_air import in_still_air
+from inversion.refined.timeline import Timeline, condense
+from inversion.refined.uncertainty import influences, misfit_influences, stated_errors
+from inversion.series import mean_of, rms_of
 from inversion.stages import Stages
 
-_STARTING_GROWTH = 0.3
 _ROUGH_STEPS = 50
+_CLEARLY_EARLIER: Second = 45.0  # less may be the lag of a sensor
 _NO_FIT: Kelvin = 3.0  # rms at the conductor
 
 
 @dataclass(frozen=True, eq=False)
 class RefinedInversion:
-    measured: MeasuredCable
+    measured: MeasuredCable  # for ratings: its surface cools no better than in still air
     bounded: frozenset[Layer]  # the layers with a sensor on both faces
     readings: PlaceReadings
     time: Array
@@ -35,6 +46,13 @@ class RefinedInversion:
     residual: dict[Place, Array]  # NaN in gaps; for the outermost place, the imbalance of its heat in kelvins
     rms_error: dict[Place, Kelvin]
     converged: bool
+    calorimetry: Calorimetry
+    stated_resistance: tuple[OhmPerMetre, OhmPerMetre]  # the range that the sample file gives it, at 90 °C
+    in_the_room: MeasuredCable  # as it was fitted, draught and all
+    stem: float  # the stem error that was taken off, as a share of the drop to the surface
+    return_loss: OhmPerMetre  # in the sheath
+    lag: Second
+    switches: dict[Second, Second]  # the time of a row that shows a new current, and the earlier moment that it came
 
 
 def invert_refined(
@@ -63,21 +81,30 @@ def invert_refined(
     if together.sum() < 8:
         return None
     readings = place_readings(log, slice(0, stages.heated.start - first), budget)
-    start = ThermalModel.nominal(cable).shifted({"capacity_growth": _STARTING_GROWTH})
     negligible = 0.03 * cable.conductor.heat_capacity / cable.ac_resistance(20.0)
+    stem = readings.stem if budget.expected_stem_error_pct is None else budget.expected_stem_error_pct / 100
+    hot = mean_of(log.mean(Place.CONDUCTOR)[stages.steady.start - first : stages.steady.stop - first])
+    hot = hot if math.isfinite(hot) else float(np.nanmax(readings.temperature[Place.CONDUCTOR]))
 
-    def sample(**fineness: int) -> SampleModel:
+    def sample(start: ThermalModel, **fineness: int) -> SampleModel:
         timeline = condense(log.time, log.current, readings.temperature, negligible, **fineness)
-        return SampleModel(start, timeline, readings.room, balanced=bool(readings.offsets))
+        return SampleModel(start, timeline, readings.room, bool(readings.offsets), stem, expected_return_loss(cable)[0])
 
-    rough, model = sample(steps=_ROUGH_STEPS), sample()
-    errors = list(stated_errors(model, log, readings, budget, certificates or {}))
+    start = at_test_conditions(starting_model(cable), hot, readings.room)
+    rough = sample(replace(start, gap_lead=gap_lead(start, readings.eccentricity)), steps=_ROUGH_STEPS)
+    errors = list(stated_errors(rough, log, readings, budget, certificates or {}))
     rest_end = float(log.time[max(stages.heated.start - first - 1, 0)])
-    # Long steps get close at a third of the cost.
-    approach = solve(rough, _priors(rough, has_ends, errors), {}, rest_end, tolerance=1.0)
-    priors = _priors(model, has_ends, errors)
-    solution = solve(model, priors, approach.trial, rest_end, tolerance=0.3)
-    measured = MeasuredCable(start.shifted(solution.values), influences(model, solution, priors, errors, budget))
+    # Long steps get close at a third of the cost. The resistance is left free, to see what the log alone makes of it.
+    free = unknowns(rough, budget, errors) | {"ac_resistance": FREE_RESISTANCE}
+    approach = solve(rough, _deviations(free), {}, rest_end, tolerance=1.0)
+    close = at_test_conditions(start.shifted(approach.values), hot, readings.room)
+    start = replace(start, reference=close.reference, gap_lead=gap_lead(close, readings.eccentricity))
+    model = sample(start)
+    priors = unknowns(model, budget, errors)
+    stated = resistance_range(start.cable, budget)
+    if by_calorimetry(rough, approach, free, budget).contradicts(stated):
+        priors["ac_resistance"] = FREE_RESISTANCE
+    solution = solve(model, _deviations(priors), approach.trial, rest_end, tolerance=0.3)
     response, line, places = model.respond([solution.trial]), model.timeline, model.radial
     misfit = {place: (response.readings[place] - response.computed[place])[0] for place in places}
     if len(places) > 1:
@@ -85,10 +112,12 @@ def invert_refined(
         if Place.AMBIENT in line.temperature:
             misfit[places[-1]] = np.convolve(response.imbalance[0], [0.25, 0.5, 0.25], "same")
     residual = {place: np.where(line.read[place], values, np.nan) for place, values in misfit.items()}
-    if not (rms_of(residual[Place.CONDUCTOR]) < _NO_FIT and 0.5 < measured.model.conductor_capacity < 2):
+    if not (rms_of(residual[Place.CONDUCTOR]) < _NO_FIT and abs(solution.values["ac_resistance"]) < math.log(3)):
         return None
+    budgeted = influences(model, solution, priors, errors, budget) + misfit_influences(model, response)
+    fitted = MeasuredCable(start.shifted(solution.values), budgeted)
     return RefinedInversion(
-        measured,
+        in_still_air(fitted, budget),
         frozenset(shell.layer for shell in cable.shells if shell.inside in places and shell.outside in places),
         readings,
         line.time,
@@ -96,6 +125,13 @@ def invert_refined(
         residual,
         {place: rms for place, values in residual.items() if math.isfinite(rms := rms_of(values))},
         solution.converged,
+        by_calorimetry(model, solution, priors, budget),
+        stated,
+        fitted,
+        stem,
+        model.return_loss + solution.values.get("return_loss", 0.0) * cable.conductor.resistance_20c,
+        USUAL_LAG * math.exp(solution.values["lag"]),
+        _switches(line, solution),
     )
 
 
@@ -103,27 +139,17 @@ def _outer(cable: Cable) -> list[Place]:
     return [*(shell.outside for shell in cable.shells), Place.AMBIENT]
 
 
-def _priors(model: SampleModel, has_ends: bool, errors: list[tuple[str, str, float]]) -> dict[str, float]:
-    """The unknowns, each with how far it might lie from its starting value: 0.5 is a factor of 1.6."""
-    cable = model.start.cable
-    priors = {
-        "capacity_growth": 0.4,
-        "capacity_bend": 0.3,
-        "conductor_capacity": 0.1,
-        "convection": 0.7,
-        "emissivity": 0.15,
-    }
-    for layer in model.start.resistivity:
-        priors[f"resistivity.{layer}"] = 1.0 if layer is Layer.BUFFER else 0.5
-        priors[f"heat_capacity.{layer}"] = 1.0 if layer is Layer.BUFFER else 0.3
-    if cable.sheath:
-        priors["sheath_capacity"] = 0.2
-    if has_ends:
-        priors["axial"] = 0.2 if cable.length else 1.2
-    if not model.balanced:
-        priors["sag"] = 0.3
-    # The offsets that the rest did not give are fitted, within what the budget allows them.
-    for place in [Place.AMBIENT] if model.balanced else [*model.radial, Place.AMBIENT]:
-        if size := math.hypot(*(size for _, key, size in errors if key == f"offset.{place}")):
-            priors[f"offset.{place}"] = size
-    return priors | {f"doubt.{n}": 1.0 for n in range(len(model.timeline.doubts))}
+def _switches(line: Timeline, solution: Solution) -> dict[Second, Second]:
+    """The switches that the temperatures place clearly before the row that shows them."""
+    found = {}
+    for n, switch in enumerate(line.switches):
+        row = list(solution.values).index(f"switch.{n}")
+        earliness = solution.values[f"switch.{n}"] - np.array([0, 2]) * math.sqrt(solution.covariance[row, row])
+        likeliest, latest = switch.moment(earliness)
+        if switch.end - latest > _CLEARLY_EARLIER:
+            found[switch.end] = float(likeliest)
+    return found
+
+
+def _deviations(priors: Mapping[str, Prior]) -> dict[str, float]:
+    return {key: prior.deviation for key, prior in priors.items()}

@@ -9,6 +9,7 @@ from cable.places import Place, place_of
 from cable.units import Array, Celsius, Kelvin, Second
 from inversion.log import Log
 from inversion.refined.budget import Budget
+from inversion.round_the_cable import warm_on_one_side
 from inversion.series import mean_of, rms_of
 
 REST_WINDOW: Second = 1800.0
@@ -17,6 +18,11 @@ _OUTER = (Place.INSULATION, Place.SHEATH, Place.SURFACE)
 _SETTLING: Second = 5000.0  # a high-voltage cable's time constant in air, roughly
 _PATTERN_NOISE: Kelvin = 0.03
 _HARMLESS_DISCORD: Kelvin = 0.3
+_USUAL_ECCENTRICITY = 0.2  # the amplitude round the insulation, as a share of the buffer's drop
+_ECCENTRIC_SHARE = 0.5  # its pattern is nearly a pure first harmonic, so less of it reaches the mean of three
+_DIRECTION_ERROR = 0.4  # of the warm side, in radians
+_USUAL_STEM = 0.0125
+_STEM_PER_SCATTER = 5.0  # holes are taken to differ by at least a fifth of their stem error
 # Of the rise. A warm top does not explain sensors further apart than this, so their errors need not cancel.
 _MOST_UNEVEN = {Place.INSULATION: 0.02, Place.SHEATH: 0.025, Place.SURFACE: 0.06}
 # The surface is from one to five times as uneven as the sheath: unevenness that starts inside reaches the surface
@@ -33,6 +39,8 @@ class PlaceReadings:
     zero_error: Kelvin  # standard uncertainty of one sensor's offset, once zeroed
     spread: dict[Place, float]  # standard uncertainty of the mean round the cable, as a share of the rise
     discord: dict[Place, Kelvin]  # the same from sensors that disagree, where none could be left out
+    stem: float  # the share of the drop to the surface by which sensors in holes are expected to read low
+    eccentricity: float  # the amplitude of the pattern round the insulation, as a share of the buffer's drop
 
 
 def place_readings(log: Log, rest: slice, budget: Budget) -> PlaceReadings:
@@ -44,23 +52,58 @@ def place_readings(log: Log, rest: slice, budget: Budget) -> PlaceReadings:
     top = {place: max(float(np.nanmax(rise)), 1.0) for place, rise in rises.items()}
     patterns = {place: _pattern(log, place, rise, zeroed=bool(offsets)) * top[place] for place, rise in rises.items()}
     complete = {place: pattern for place, pattern in patterns.items() if len(pattern) == 3}
-    spread, lone = {}, budget.lone_sensor_spread_pct / 200
+    gap = _gap_drop(temperature)
+    spread = {}
     for place, pattern in patterns.items():
-        explained = np.ptp(pattern) < _MOST_UNEVEN[place] * top[place]
+        # What an eccentric core may add to the usual pattern: it shows on the insulation alone.
+        eccentric = _USUAL_ECCENTRICITY * gap if place is Place.INSULATION else 0.0
+        lone = math.hypot(budget.lone_sensor_spread_pct / 200 * top[place], eccentric / math.sqrt(2))
+        usual = np.ptp(pattern) < _MOST_UNEVEN[place] * top[place]
         if len(pattern) >= 3:
-            share = budget.spread_share if explained else 1.0
-            spread[place] = share * float(pattern.std(ddof=1)) / math.sqrt(len(pattern)) / top[place]
+            share = budget.spread_share if usual else 1.0
+            if not usual and eccentric and warm_on_one_side(pattern, complete.get(Place.SURFACE)):
+                share = budget.spread_share * _ECCENTRIC_SHARE
+            error = share * float(pattern.std(ddof=1)) / math.sqrt(len(pattern))
         elif len(pattern) == 1:
-            spread[place] = lone
-        elif explained and (third := _third_sensor(log.names(place), pattern, complete)):
+            error = lone
+        elif (usual or eccentric) and (third := _third_sensor(log.names(place), pattern, complete, eccentric)):
             temperature[place] = temperature[place] + third[0] / 2 * rises[place] / top[place]
-            spread[place] = third[1] / 2 / top[place]
+            error = third[1] / 2
         else:
-            spread[place] = math.hypot(abs(pattern[0]) / top[place], lone / 2)
+            error = math.hypot(pattern[0], lone / 2)
+        spread[place] = error / top[place]
     discord = {
         place: _discord(log, place, patterns.get(place, 0.0) / top.get(place, 1.0), room) for place in temperature
     }
-    return PlaceReadings(temperature, room, offsets, zero_error, spread, discord)
+    amplitude = math.sqrt(2) * float(patterns[Place.INSULATION].std()) if Place.INSULATION in complete else 0.0
+    return PlaceReadings(
+        temperature, room, offsets, zero_error, spread, discord, _stem(log, room), amplitude / gap if gap else 0.0
+    )
+
+
+def _gap_drop(temperature: dict[Place, Array]) -> Kelvin:
+    """The largest drop across the buffer, or zero if it was not measured."""
+    if Place.INSULATION not in temperature or Place.SHEATH not in temperature:
+        return 0.0
+    return max(float(np.nan_to_num(temperature[Place.INSULATION] - temperature[Place.SHEATH]).max()), 1.0)
+
+
+def _stem(log: Log, room: Celsius) -> float:
+    """The stem error to expect. No two holes are alike, so sensors that agree under a large drop have little of it."""
+    outside = next((log.mean(place) for place in reversed(_OUTER) if log.has(place)), None)
+    shares, freedom = [], 0
+    for place in (Place.CONDUCTOR, Place.LEFT, Place.RIGHT):
+        if outside is None or len(names := log.names(place)) < 2:
+            continue
+        mean = log.mean(place)
+        apart = np.array([log.sensors[name] - mean for name in names]).T
+        # A sensor's offset, span and lag are told from its stem error by their course in time.
+        causes = np.column_stack([mean - outside, np.ones_like(mean), mean - room, np.gradient(mean, log.time)])
+        read = np.isfinite(causes).all(axis=1) & np.isfinite(apart).all(axis=1)
+        if read.sum() > 8:
+            shares += np.linalg.lstsq(causes[read], apart[read])[0][0].tolist()
+            freedom += len(names) - 1
+    return min(_USUAL_STEM, _STEM_PER_SCATTER * math.hypot(*shares) / math.sqrt(freedom)) if freedom else _USUAL_STEM
 
 
 def _discord(log: Log, place: Place, pattern: Array | float, room: Celsius) -> Kelvin:
@@ -104,17 +147,23 @@ def _pattern(log: Log, place: Place, rise: Array, zeroed: bool) -> Array:
     return apart[:, read] @ rise / max(float(rise @ rise), 1.0)
 
 
-def _third_sensor(names: list[str], pair: Array, complete: dict[Place, Array]) -> tuple[Kelvin, Kelvin] | None:
+def _third_sensor(
+    names: list[str], pair: Array, complete: dict[Place, Array], eccentric: Kelvin
+) -> tuple[Kelvin, Kelvin] | None:
     """How far a missing sensor would have stood from the mean of all three, and the standard uncertainty of that.
 
     The top of a cable is warmer, so the mean of two sensors is biased. The places that have all three show which way
     the warm side lies, given that sensors of one number lie at one angle. The two that remain and the neighbouring
-    places then each give an estimate of its size.
+    places then each give an estimate of its size. An `eccentric` core may add a pattern of that amplitude.
     """
     place, numbers = place_of(names[0]), [name.rpartition("_")[2] for name in names]
     if not complete or not set(numbers) < {"1", "2", "3"}:
         return None
     clearest = max(complete.values(), key=lambda pattern: float(pattern @ pattern))
+    # A pattern that an eccentric core makes says where the warm side is, but not how uneven the outer layers are.
+    inner = complete.get(Place.INSULATION)
+    if inner is not None and all(np.ptp(inner) > 2 * np.ptp(p) for p in complete.values() if p is not inner):
+        complete = {other: pattern for other, pattern in complete.items() if other is not Place.INSULATION}
     size = float(np.linalg.norm(clearest))
     if size < 2 * _PATTERN_NOISE:
         return None
@@ -123,12 +172,13 @@ def _third_sensor(names: list[str], pair: Array, complete: dict[Place, Array]) -
     if any(pattern @ direction < 0.7 * np.linalg.norm(pattern) for pattern in sizeable):
         return None  # the places disagree on where the warm side is
     first, second = (int(number) - 1 for number in numbers)
-    weights = [(direction[first] - direction[second]) ** 2 / _PATTERN_NOISE**2]
-    weighted = [(direction[first] - direction[second]) * (pair[0] - pair[1]) / _PATTERN_NOISE**2]
+    noise = math.hypot(_PATTERN_NOISE, _DIRECTION_ERROR * eccentric)
+    weights = [(direction[first] - direction[second]) ** 2 / noise**2]
+    weighted = [(direction[first] - direction[second]) * (pair[0] - pair[1]) / noise**2]
     for neighbour, pattern in complete.items():
         if ratio := _unevenness_ratio(place, neighbour):
             amplitude = float(pattern @ direction)
-            weights.append(1 / ((ratio[1] * amplitude) ** 2 + (ratio[0] * _PATTERN_NOISE) ** 2))
+            weights.append(1 / ((ratio[1] * amplitude) ** 2 + (ratio[0] * _PATTERN_NOISE) ** 2 + 3 * eccentric**2))
             weighted.append(weights[-1] * ratio[0] * amplitude)
     if len(weights) == 1:
         return None

@@ -5,7 +5,7 @@ measured layer is made to follow its sensors, by whatever extra heat that takes:
 heat, and leaves the resistivities inside it alone.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -15,18 +15,24 @@ from scipy.linalg.lapack import dpbsv
 from cable.network import IMPLICITNESS, Network
 from cable.parameters import ThermalModel
 from cable.places import Place
-from cable.units import Array, Celsius, Mask, Metre
+from cable.units import Array, Celsius, Mask, Metre, OhmPerMetre, Second
 from inversion.refined.timeline import Timeline
 
 Trial: TypeAlias = Mapping[str, float]
 """Changes from the starting model: the keys of `ThermalModel.shifted`, and these of the test itself.
 
-`axial` and `current` are logarithms of factors. `span.<place>` is a share of the rise and `offset.<place>` kelvins,
-both added to the readings. `ends` is the ends' excess at 90 °C where they are not measured. `doubt.<n>` is the I² that
-the log missed, in standard uncertainties. `sag` is how far the insulation starts below a steady profile, as a share of
-its drop.
+`axial`, `current` and `lag` are logarithms of factors. `span.<place>` is a share of the rise, `offset.<place>` kelvins,
+and `stem` and `stem.<place>` shares of the drop to the surface, all added to the readings. `lag.<place>` is how much
+slower that place is than the rest, in `USUAL_LAG`s. `ends` is the ends' excess at 90 °C where they are not measured.
+`doubt.<n>` is the I² that the log missed, in standard uncertainties, and `switch.<n>` says when a switch came.
+`return_loss` is the sheath's loss beyond the expected, as a share of the conductor's d.c. loss at 20 °C. `sag` is how
+far the insulation starts below a steady profile, as a share of its drop.
 """
 
+_Column: TypeAlias = Callable[[str], Array]
+
+USUAL_LAG: Second = 10.0  # a sensor's time constant
+IN_HOLES = (Place.CONDUCTOR, Place.LEFT, Place.RIGHT, Place.INSULATION, Place.SHEATH)
 ASSUMED_LENGTH: Metre = 2.0
 _SECTIONS = 6
 _CLAMP = 1e9  # W/(K·m): so large that the conductor's end takes the measured temperature
@@ -47,6 +53,8 @@ class SampleModel:
     timeline: Timeline
     room: Celsius
     balanced: bool  # the log starts with every layer at one temperature
+    stem: float = 0.0  # expected
+    return_loss: OhmPerMetre = 0.0  # expected
 
     @property
     def radial(self) -> list[Place]:
@@ -66,18 +74,36 @@ class SampleModel:
         def column(key: str) -> Array:
             return np.array([trial.get(key, 0.0) for trial in trials])[:, None]
 
-        line = self.timeline
-        readings = {
-            place: values + column(f"span.{place}") * (values - self.room) + column(f"offset.{place}")
-            for place, values in line.temperature.items()
-        }
-        square = line.square + sum((column(f"doubt.{n}") * doubt for n, doubt in enumerate(line.doubts)), 0.0)
+        readings = self._corrected(column)
         network = Network([self.start.shifted(trial) for trial in trials])
         field = self._initial(network, readings, column("sag"))
-        middle, imbalance = self._march(
-            network, field, readings, square * np.exp(2 * column("current")), column("ends"), np.exp(column("axial"))
-        )
+        middle, imbalance = self._march(network, field, readings, column)
         return Response(readings, {place: middle[:, :, node].T for place, node in network.node.items()}, imbalance.T)
+
+    def _corrected(self, column: _Column) -> dict[Place, Array]:
+        """What each place's sensors would have read without their errors, if all had the same lag."""
+        line, readings = self.timeline, {}
+        outside = line.temperature[self.radial[-1]]
+        for place, values in line.temperature.items():
+            readings[place] = values + column(f"span.{place}") * (values - self.room) + column(f"offset.{place}")
+            readings[place] += column(f"lag.{place}") * USUAL_LAG * np.gradient(values, line.time)
+            if place in IN_HOLES:
+                readings[place] += (self.stem + column("stem") + column(f"stem.{place}")) * (values - outside)
+        return readings
+
+    def _square(self, column: _Column) -> Array:
+        """I² by trial and step. Sensors that all lag alike read what prompt ones would under a current that lags."""
+        line = self.timeline
+        square = line.square * np.exp(2 * column("current"))
+        for n, doubt in enumerate(line.doubts):
+            square += column(f"doubt.{n}") * doubt
+        for n, switch in enumerate(line.switches):
+            square += switch.unlogged(line.time, column(f"switch.{n}"))
+        steps = np.diff(line.time) / (USUAL_LAG * np.exp(column("lag")))
+        at_end, behind = np.exp(-steps), -np.diff(square, prepend=square[:, :1])
+        for k in range(1, square.shape[1]):
+            behind[:, k] += behind[:, k - 1] * at_end[:, k - 1]
+        return square + behind * (1 - at_end) / steps
 
     def _initial(self, network: Network, readings: dict[Place, Array], sag: Array) -> Array:
         """Temperatures by trial and node: uniform after a rest, else a steady profile through the first readings."""
@@ -114,16 +140,18 @@ class SampleModel:
         return axial * along / ((cable.length or ASSUMED_LENGTH) / 2 / (_SECTIONS - 1)) ** 2
 
     def _march(
-        self, network: Network, start: Array, readings: dict[Place, Array], square: Array, excess: Array, axial: Array
+        self, network: Network, start: Array, readings: dict[Place, Array], column: _Column
     ) -> tuple[Array, Array]:
         """The middle section by knot, trial and node, and the imbalance by knot and trial."""
         time, w, anchored = self.timeline.time, IMPLICITNESS, self.anchored
         anchor, followed = network.node[self.radial[-1]], readings[self.radial[-1]]
-        ends, ends_known = self._ends(readings, excess)
+        ends, ends_known = self._ends(readings, column("ends"))
+        square, sheath = self._square(column), network.node.get(Place.SHEATH, 0)
+        induced = self.return_loss + column("return_loss") * self.start.cable.conductor.resistance_20c
         air = readings.get(Place.AMBIENT, np.full_like(ends, self.room))
         width = np.ones(_SECTIONS)
         width[[0, -1]] = 0.5
-        bands = _conduction(network.conductance, self._lengthwise(network, axial), width)
+        bands = _lengthwise_bands(self._lengthwise(network, np.exp(column("axial"))), width)
         field = np.repeat(start[:, :, None], _SECTIONS, axis=2)
         field[:, 0] += (ends[:, :1] - readings[Place.CONDUCTOR][:, :1]) * np.linspace(0, 1, _SECTIONS) ** 2
         rate = np.zeros_like(field)
@@ -140,13 +168,21 @@ class SampleModel:
             sources = np.zeros((2, *field.shape))
             sources[0] = diagonal * field
             sources[0, :, 0] += square[:, k : k + 1] * network.ac_resistance(guess[:, 0]) * width
+            sources[0, :, sheath] += square[:, k : k + 1] * induced * width
             sources[0, :, -1] += cooling * room
             sources[0, :, 0, -1] += _CLAMP * end
             sources[1, :, anchor] = width
+            links = network.links(guess) * width
+            network.add_lead(links, sources[0], field, w * step)
             diagonal[:, -1] += cooling
-            matrix = bands.copy(order="F")
-            matrix[0] += diagonal.ravel()
-            solved = dpbsv(matrix, sources.reshape(2, -1).T, lower=1, overwrite_ab=1, overwrite_b=1)[1]
+            diagonal[:, :-1] += links
+            diagonal[:, 1:] += links
+            matrix = bands.copy()
+            matrix[..., 0] += diagonal
+            matrix[:, :-1, :, _SECTIONS] = -links
+            solved = dpbsv(
+                matrix.reshape(-1, _SECTIONS + 1).T, sources.reshape(2, -1).T, lower=1, overwrite_ab=1, overwrite_b=1
+            )[1]
             within, per_watt = solved.T.reshape(sources.shape)
             if anchored[k + 1]:
                 target = field[:, anchor, 0] * (1 - w) + followed[:, k + 1] * w
@@ -159,14 +195,10 @@ class SampleModel:
         return middle, imbalance
 
 
-def _conduction(radial: Array, lengthwise: Array, width: Array) -> Array:
-    """The conduction matrix of all trials in LAPACK's lower band form, with sections running fastest."""
-    bands = np.zeros((_SECTIONS + 1, *lengthwise.shape, _SECTIONS))
-    outward = radial[:, :, None] * width
-    bands[_SECTIONS, :, :-1] = -outward
-    bands[0, :, :-1] += outward
-    bands[0, :, 1:] += outward
-    bands[1, :, :, :-1] = -lengthwise[:, :, None]
-    bands[0] += 2 * lengthwise[:, :, None] * width
-    bands[0, :, 0, -1] += _CLAMP
-    return np.asfortranarray(bands.reshape(_SECTIONS + 1, -1))
+def _lengthwise_bands(lengthwise: Array, width: Array) -> Array:
+    """Conduction along the sample, by trial, node, section and band: transposed, it is LAPACK's lower band form."""
+    bands = np.zeros((*lengthwise.shape, _SECTIONS, _SECTIONS + 1))
+    bands[:, :, :-1, 1] = -lengthwise[:, :, None]
+    bands[..., 0] = 2 * lengthwise[:, :, None] * width
+    bands[:, 0, -1, 0] += _CLAMP
+    return bands

@@ -14,7 +14,26 @@ _LONGEST_STEP: Second = 600.0
 _MOST_STEPS = 3000
 _MOST_JUMPS = 100
 _MOST_DOUBTS = 6
+_MOST_SWITCHES = 16
+_SLOW: Second = 60.0  # between rows further apart, the moment of a switch is worth finding
 _GAP_PARTS = (0.0, 0.45, 0.75, 0.92, 1.0)  # what happened last shows most when the readings return
+
+
+@dataclass(frozen=True)
+class Switch:
+    """A change of current at an unknown moment between two rows."""
+
+    start: Second
+    end: Second
+    change: float  # of I²
+
+    def moment(self, earliness: Array) -> Array:
+        """If `earliness` is a standard normal value, every moment between the rows is about as likely as another."""
+        return self.end - (self.end - self.start) * (1 + np.tanh(0.85 * earliness)) / 2
+
+    def unlogged(self, knots: Array, earliness: Array) -> Array:
+        """The I² that flowed in each step before the log showed it, by trial and step."""
+        return self.change * np.diff(np.clip(knots, self.moment(earliness), self.end)) / np.diff(knots)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +44,7 @@ class Timeline:
     read: dict[Place, Mask]  # the knot has readings of its own
     near: dict[Place, Mask]  # it lies in no long gap
     doubts: Array  # A², by doubt and step: one standard uncertainty of the I² that the log did not see
+    switches: list[Switch]
 
 
 def condense(
@@ -38,11 +58,15 @@ def condense(
     # Between two rows the current may have switched at any moment, and in a gap it may have wandered too.
     gap = interval > max(5 * usual, 120.0)
     unseen = np.where(gap, change + 0.05 * np.maximum(square[:-1], square[1:]), 0.5 * change * (change > threshold))
+    # In a gap, only a current that comes on or goes off is known to have switched.
+    abrupt = (change > threshold) & (interval > _SLOW) & (~gap | (np.minimum(square[:-1], square[1:]) == 0))
+    switched = sorted(row for row in np.argsort(-change * abrupt)[:_MOST_SWITCHES] if abrupt[row])
+    unseen[switched] = (0.05 * change * gap)[switched]
     doubtful = [
         row for row in np.argsort(-unseen * interval)[:_MOST_DOUBTS] if unseen[row] * interval[row] > negligible
     ]
-    sharp = time[jumps]
-    fixed = np.unique(np.concatenate([time[[0, -1]], sharp, time[doubtful], time[[row + 1 for row in doubtful]]]))
+    sharp, unsure = time[jumps], np.array([*doubtful, *switched], dtype=int)
+    fixed = np.unique(np.concatenate([time[[0, -1]], sharp, time[unsure], time[unsure + 1]]))
     knots = _knots(time, fixed, sharp, steps)
     middles, doubts = (knots[:-1] + knots[1:]) / 2, []
 
@@ -54,6 +78,7 @@ def condense(
         doubts += [unseen[row] * ((middles >= start) & (middles < end)) for start, end in pairwise(bounds)]
     # A slow logger sees a gliding current late, if its rows are instants and not means.
     late = 0.5 * np.diff(square) * (unseen == 0)
+    late[switched] = 0.0
     if np.ptp(np.cumsum(late * interval)) > 10 * negligible:
         doubts.append(by_step(late))
     reach = np.minimum(np.diff(knots, prepend=knots[0]), np.diff(knots, append=knots[-1])) / 2
@@ -61,7 +86,9 @@ def condense(
     at_knots, read, near = {}, {}, {}
     for place, values in temperature.items():
         at_knots[place], read[place], near[place] = _at_knots(time, values, knots, reach)
-    return Timeline(knots, by_step(square[:-1]), at_knots, read, near, np.array(doubts).reshape(-1, len(middles)))
+    switches = [Switch(float(time[row]), float(time[row + 1]), square[row + 1] - square[row]) for row in switched]
+    unseen_by_step = np.array(doubts).reshape(-1, len(middles))
+    return Timeline(knots, by_step(square[:-1]), at_knots, read, near, unseen_by_step, switches)
 
 
 def _knots(time: Array, fixed: Array, sharp: Array, steps: int) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from inversion.log import Log
 from inversion.refined.budget import Budget
 from inversion.refined.layered_fit import Solution, linearised, nudged, residuals
 from inversion.refined.place_readings import PlaceReadings
-from inversion.refined.sample_model import SampleModel
+from inversion.refined.priors import Prior
+from inversion.refined.sample_model import IN_HOLES, Response, SampleModel
 
-_OF_THE_TEST = ("axial", "current", "doubt", "ends", "offset", "sag", "span")
-_STATED_PRIORS = {"offset": "sensors", "doubt": "current"}
+_OF_THE_TEST = ("axial", "current", "doubt", "ends", "lag", "offset", "return_loss", "sag", "span", "stem", "switch")
+_STEM_SCATTER = 0.4  # from one hole to the next, as a share of the stem error
+_HIDDEN_MISFIT = 1.5
 _CALIBRATED_RANGE: Kelvin = 70.0
 
 
@@ -39,10 +42,11 @@ def stated_errors(
         yield "sensors", f"offset.{place}", readings.discord[place]
         yield "sensors", f"span.{place}", math.hypot(*spans) / len(names)
         yield "spread", f"span.{place}", readings.spread.get(place, 0.0)
+        if place in IN_HOLES:
+            yield "stem", f"stem.{place}", _STEM_SCATTER * model.stem / math.sqrt(len(names))
     yield "current", "current", budget.current_pct / 100 / k
-    measured = cable.conductor.measured_ratio is not None
-    stated = budget.measured_resistance_pct if measured else budget.calculated_resistance_pct
-    yield "ac_resistance", "ac_resistance", stated / 100 / k
+    yield "stem", "stem", budget.stem_error_pct / 100 / k
+    yield "melting", "melting", budget.melting_pct / 100 / k * model.start.melting
     sizes = cable.conductor.diameter, cable.insulation_diameter, cable.sheath.outer_diameter if cable.sheath else None
     for key, diameter in zip(DIAMETERS, (*sizes, cable.outer_diameter), strict=True):
         if diameter:
@@ -54,7 +58,7 @@ def stated_errors(
 def influences(
     model: SampleModel,
     solution: Solution,
-    priors: Mapping[str, float],
+    priors: Mapping[str, Prior],
     errors: list[tuple[str, str, float]],
     budget: Budget,
 ) -> list[Influence]:
@@ -69,10 +73,9 @@ def influences(
         for name, key, size in errors
     ]
     # The covariance is the sum of what was never more than assumed, and what the residuals leave in doubt.
-    assumed = covariance / np.array(list(priors.values()))[:, None]
+    assumed = covariance / np.array([prior.deviation for prior in priors.values()])[:, None]
     for key, shift in zip(unknowns, assumed, strict=True):
-        name = _STATED_PRIORS.get(key.partition(".")[0], "starting_values")
-        found.append(_influence(name, dict(zip(unknowns, shift, strict=True))))
+        found.append(_influence(priors[key].input, dict(zip(unknowns, shift, strict=True))))
     kept = [n for n, key in enumerate(unknowns) if _of_the_cable(key)]
     variances, directions = np.linalg.eigh((covariance - assumed.T @ assumed)[np.ix_(kept, kept)])
     for shift in (directions * np.sqrt(np.maximum(variances, 0.0))).T:
@@ -82,8 +85,27 @@ def influences(
     )
     layers = list(model.start.resistivity)
     found.append(Influence("model", {f"resistivity.{layer}": resistivity for layer in layers}))
-    stores = ["conductor_capacity", "sheath_capacity", *(f"heat_capacity.{layer}" for layer in layers)]
+    stores = ["sheath_capacity", *(f"heat_capacity.{layer}" for layer in layers)]
     found.append(Influence("model", {key: capacity for key in stores if key in priors}))
+    return [influence for influence in found if influence.shift]
+
+
+def misfit_influences(model: SampleModel, response: Response) -> list[Influence]:
+    """What the model misses by more than noise does not average out, however long the log is.
+
+    The fit hides a part of any misfit in its parameters, so they are taken to be off by more than what is left.
+    """
+    line, found = model.timeline, []
+    for inner, outer in pairwise(model.radial):
+        read = line.read[inner] & line.read[outer]
+        drop, computed = ((values[inner] - values[outer])[0, read] for values in (response.readings, response.computed))
+        left = drop - computed
+        share = math.sqrt(max(left[1:] @ left[:-1], 0.0) / max(drop @ drop, 1e-9))  # noise has no such correlation
+        faces = [Place.CONDUCTOR, *(shell.outside for shell in model.start.cable.shells)]
+        layers = list(model.start.resistivity)[faces.index(inner) : faces.index(outer)]
+        found.append(_influence("misfit", {f"resistivity.{layer}": _HIDDEN_MISFIT * share for layer in layers}))
+        stores = [f"heat_capacity.{layer}" for layer in layers] + ["conductor_capacity"] * (inner is Place.CONDUCTOR)
+        found.append(_influence("misfit", dict.fromkeys(stores, 2 * _HIDDEN_MISFIT * share)))
     return [influence for influence in found if influence.shift]
 
 

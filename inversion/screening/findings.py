@@ -19,6 +19,7 @@ class Fault(StrEnum):
     DISAGREEING = "disagreeing"
     DROPOUT = "dropout"
     WARMED = "warmed"
+    FROZEN = "frozen"
 
 
 _FAULT_TEXT = {
@@ -31,6 +32,7 @@ _FAULT_TEXT = {
     Fault.SWAPPED: msg("out of order from conductor to room, so probably swapped"),
     Fault.DISAGREEING: msg("disagreeing, with no majority to say which is right"),
     Fault.DROPOUT: msg("dropping to exactly 0 for a time"),
+    Fault.FROZEN: msg("all frozen at one value for a time in which the cable's temperature had to move"),
     Fault.WARMED: msg("rising and falling with the cable's surface"),
 }
 
@@ -47,7 +49,7 @@ class Finding:
         action = msg("Left out") if self.left_out else msg("Kept")
         if self.fault is Fault.SPIKING and not self.left_out:
             action = msg("The spikes are left out")
-        elif self.fault is Fault.DROPOUT:
+        elif self.fault in (Fault.DROPOUT, Fault.FROZEN):
             action = msg("Those readings are left out")
         elif self.fault is Fault.SWAPPED:
             action = msg("Left out; a channel map can put that right")

@@ -1,15 +1,18 @@
 """Finding a faulty sensor by the others at its place."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy.optimize import lsq_linear
 
 from cable.places import Place, place_of
-from cable.units import Array, Celsius, Kelvin
+from cable.units import Array, Celsius, Kelvin, Second
 from inversion.log import Log
+from inversion.round_the_cable import warm_on_one_side
 from inversion.screening.findings import Fault, Finding
-from inversion.series import filled, mean_of, stretches
+from inversion.series import filled, mean_of, rms_of, stretches
 
 SPIKE: Kelvin = 1.0
 _OFFSET: Kelvin = 0.7  # two class B Pt100s may differ by this much at room temperature
@@ -17,6 +20,23 @@ _WANDER: Kelvin = 0.35
 # How much of its rise a place may vary round the cable. The top of a cable is warmer, most of all outside.
 _SPREAD = {Place.INSULATION: 0.04, Place.SHEATH: 0.05, Place.SURFACE: 0.09}
 _SPREAD_IN_METAL = 0.015
+_STEM = 0.025  # of the drop to the surface: by this much may the stem errors of two holes differ
+_ECCENTRIC = 0.8  # of the buffer's drop: by this much may an eccentric core part two sensors on the insulation
+_LAG: Second = 60.0  # between two sensors' time constants
+_FORMING: Second = 1500.0  # the longest by which an eccentric core's pattern follows the rise
+_PROPORTIONAL = 0.015  # a loose sensor's error follows the rise more closely than this share of its size
+
+
+@dataclass(frozen=True, eq=False)
+class _SoundDifference:
+    """What two sound sensors of a place may differ by, besides an offset."""
+
+    rise: Array
+    rate: Array  # K/s, which their lags turn into a difference
+    share: float  # of the rise
+    eccentric: float = 0.0  # the same, if an eccentric core makes the difference
+    gap: Array | None = None  # the buffer's drop, which that difference follows too
+    confirmed: bool = False  # the surface is warm on the same side
 
 
 def silent_sensors(log: Log, place: Place) -> Iterator[Finding]:
@@ -43,9 +63,9 @@ def odd_sensors(log: Log, place: Place, room: Celsius) -> Iterator[Finding]:
     if len(names) < 2 or place is Place.AMBIENT:
         return
     rise = log.median(place) - room
-    allowed = _SPREAD.get(place, _SPREAD_IN_METAL)
+    sound = _sound_difference(log, place, rise)
     while len(names) >= 2:
-        pairs = {(a, b): _mismatch(log.sensors[a] - log.sensors[b], rise, allowed) for a, b in combinations(names, 2)}
+        pairs = {(a, b): _mismatch(log.sensors[a] - log.sensors[b], sound) for a, b in combinations(names, 2)}
         if max(score for score, _ in pairs.values()) <= 1:
             return
         # The odd one out is the sensor without which the others agree best.
@@ -79,23 +99,65 @@ def _is_stuck(log: Log, name: str, partners: list[str]) -> bool:
     )
 
 
-def _mismatch(difference: Array, rise: Array, allowed: float) -> tuple[float, Fault]:
+def _sound_difference(log: Log, place: Place, rise: Array) -> _SoundDifference:
+    top, middle = max(float(rise.max()), 1.0), log.median(place)
+    rate = (np.interp(log.time + 15, log.time, middle) - np.interp(log.time - 15, log.time, middle)) / 30
+    share = _SPREAD.get(place, _SPREAD_IN_METAL)
+    outer = [p for p in (Place.SHEATH, Place.SURFACE, Place.AMBIENT) if log.has(p)]
+    drop = middle - log.median(outer[0]) if outer else rise / 2
+    if place not in _SPREAD:
+        return _SoundDifference(rise, rate, share + _STEM * min(float(drop.max()) / top, 1.0))
+    if place is not Place.INSULATION:
+        return _SoundDifference(rise, rate, share)
+    confirmed = warm_on_one_side(*(_pattern(log, each, rise) for each in (place, Place.SURFACE)))
+    return _SoundDifference(rise, rate, share, _ECCENTRIC * float(drop.max()) / top, drop, confirmed)
+
+
+def _pattern(log: Log, place: Place, rise: Array) -> Array:
+    """How far each sensor moves from the mean of its place, from the least rise to the greatest."""
+    if not log.has(place):
+        return np.empty(0)
+    rows = np.array([filled(log.time, log.sensors[name]) for name in log.names(place)])
+    varied = np.ptp(rise) > rise.max() / 2
+    cause = rise - rise.mean() * varied
+    return (rows - rows.mean(axis=0)) @ cause / max(float(cause @ cause), 1.0) * rise.max()
+
+
+def _explained(difference: Array, causes: list[Array], limits: list[float]) -> tuple[Array, Array]:
+    """The least-squares weight of each cause, within its limit either way, and what they leave of the difference."""
+    matrix = np.column_stack(causes)
+    weights = lsq_linear(matrix, difference, (-np.array(limits), limits), method="bvls").x
+    return weights, difference - matrix @ weights
+
+
+def _mismatch(difference: Array, sound: _SoundDifference) -> tuple[float, Fault]:
     """How far two partners are from agreeing, with 1 as the limit, and in what way.
 
-    Sound partners differ by an offset and by a small share of the rise, and by nothing else.
+    Sound partners differ by an offset, by their lags, and by a share of the heat flow, and by nothing else.
     """
     read = np.isfinite(difference)
     if read.sum() < 5:
         return 0.0, Fault.DRIFTING
-    difference, rise = difference[read], rise[read]
-    top = max(float(rise.max()), 1.0)
+    difference, rise, rate = difference[read], sound.rise[read], sound.rate[read]
+    top, allowed = max(float(rise.max()), 1.0), sound.share
     varied = np.ptp(rise) > max(top / 2, 2.0)
-    slope, offset = np.polyfit(rise, difference, 1) if varied else (difference.mean() / top, 0.0)
-    left = difference - (offset + slope * rise if varied else difference.mean())
+    causes = [rise if varied else np.full_like(rise, top), np.ones_like(rise), rate]
+    (slope, offset, _), left = _explained(difference, causes, [np.inf, np.inf if varied else 1e-9, _LAG])
+    if sound.gap is not None and abs(slope) > allowed / 2:
+        # An eccentric core's pattern forms late and changes as the gap closes. A loose sensor misses a fixed share.
+        shape = _explained(difference, causes[:2], [np.inf] * 2)[1]
+        own_course = rms_of(shape) ** 2 - rms_of(np.diff(shape)) ** 2 / 2 > (_PROPORTIONAL * slope * top) ** 2
+        if sound.confirmed or own_course or not varied or top < 10:
+            allowed += sound.eccentric
+            if varied:
+                gap, size = sound.gap[read], abs(slope)
+                gap = gap * top / max(float(gap.max()), 1.0) - rise
+                limits = [np.inf, np.inf, _LAG + _FORMING * size, 2 * size]
+                (slope, offset, *_), left = _explained(difference, [*causes, gap], limits)
     digit = float(np.abs(difference[difference != 0]).min(initial=1.0))
     coarse = digit if digit >= 0.5 and np.allclose(difference / digit, np.round(difference / digit)) else 0.0
     noise = 1.05 * float(np.median(np.abs(np.diff(left))))
-    wander = _WANDER + coarse + 0.2 * abs(slope) * top + 4 * noise
+    wander = _WANDER + coarse + min(0.2 * abs(slope), 0.02) * top + 4 * noise
     bursts = stretches(np.abs(left) > SPIKE + wander)
     brief = sum(rows.stop - rows.start for rows in bursts) < 0.02 * len(left)
     scores = {

@@ -7,10 +7,11 @@ from cable.places import Place, place_of
 from cable.units import Array, Celsius, Mask
 from cable.words import msg, sentences
 from inversion.log import Log
+from inversion.screening.current import sound_current
 from inversion.screening.findings import Fault, Finding, without_faulty
+from inversion.screening.frozen import without_frozen
 from inversion.screening.partners import SPIKE, odd_sensors, silent_sensors
 from inversion.screening.place_order import RADIAL_ORDER, misplaced, off_at_rest, warmed_room
-from inversion.series import held
 from inversion.stages import under_current
 
 _PLAUSIBLE = (-60.0, 300.0)
@@ -21,12 +22,13 @@ _NEAR_ZERO: Celsius = 3.0
 def screen(log: Log) -> tuple[Log, list[Finding]]:
     """The log without its faulty sensors and readings, and what was found."""
     log, findings = _without_dropouts(log)
-    current, wild = _sound_current(log.current)
+    current, wild = sound_current(log.time, log.current)
     findings += wild
     low, high = _PLAUSIBLE
     sensors = {name: np.where((row > low) & (row < high), row, np.nan) for name, row in log.sensors.items()}
     log = Log(log.time, current, sensors)
     on, spiking = under_current(log), {}
+    log = Log(log.time, current * on, sensors)  # a meter shows a few amperes when none flow
     for name, row in sensors.items():
         if not np.isfinite(row).any():
             findings.append(Finding((name,), Fault.OPEN))
@@ -36,6 +38,8 @@ def screen(log: Log) -> tuple[Log, list[Finding]]:
     log = without_faulty(log, findings)
     findings += [found for place in Place if log.has(place) for found in silent_sensors(log, place)]
     log = without_faulty(log, findings)
+    log, frozen = without_frozen(log, on)
+    findings += frozen
     for name in (name for name in spiking if name in log.sensors):
         partners = set(log.names(place_of(name))) - set(spiking)
         findings.append(Finding((name,), Fault.SPIKING, left_out=spiking[name] >= 3 and len(partners) >= 2))
@@ -64,15 +68,6 @@ def _without_dropouts(log: Log) -> tuple[Log, list[Finding]]:
     whole_row = ~np.any([np.isfinite(row) for row in sensors.values()], axis=0)
     current = np.where(whole_row & (log.current == 0) & zeros[dropped[0]], np.nan, log.current)
     return Log(log.time, current, sensors), [Finding(tuple(dropped), Fault.DROPOUT, left_out=False)]
-
-
-def _sound_current(logged: Array) -> tuple[Array, list[Finding]]:
-    """The current with its gaps filled, and without single readings far above all that flowed for longer."""
-    current = held(np.abs(logged))
-    lasting = np.minimum(current[:-1], current[1:]).max(initial=0.0)
-    wild = (current > 1.5 * lasting) & (lasting > 0)
-    findings = [Finding(("current_a",), Fault.SPIKING, left_out=False)] if wild.any() else []
-    return held(np.where(wild, np.nan, current)), findings
 
 
 def _spikes(row: Array) -> Mask:

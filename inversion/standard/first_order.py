@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import optimize
+from scipy.linalg import solve_banded
 
 from cable.circuit import FirstOrderCircuit
 from cable.construction import Cable
@@ -13,6 +15,7 @@ from inversion.log import Log
 from inversion.series import filled, rms_of
 
 _ILL_CONDITIONED = 30.0  # a 1 % error in a slope may then move T or C by 30 %
+_FARTHEST = math.log(50)  # from the starting pair
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,6 @@ def _physical(resistance: float, capacity: float) -> FirstOrderCircuit | None:
 
 def fit_exponential(rise: Log) -> Exponential | None:
     """Fit eq. B.3 to a rise at constant current. None if the rows are too few or show no rise that levels off."""
-    import lmfit
-
     conductor = rise.mean(Place.CONDUCTOR)
     read = np.isfinite(conductor)
     time, conductor = rise.time[read], conductor[read]
@@ -58,18 +59,16 @@ def fit_exponential(rise: Log) -> Exponential | None:
     share = (time - time[0]) / (time[-1] - time[0])
 
     # Fitted as a first slope and a rate, which stay finite when the rise is nearly straight and x1 and x2 do not.
-    def misfit(p: lmfit.Parameters) -> Array:
-        return p["initial"].value - p["slope"].value * np.expm1(-p["rate"].value * share) / p["rate"].value - conductor
+    def misfit(x: Array) -> Array:
+        return x[0] - x[1] * np.expm1(-x[2] * share) / x[2] - conductor
 
-    start = lmfit.create_params(
-        initial=conductor[0], slope=1.5 * (conductor[-1] - conductor[0]), rate={"value": 1.0, "min": 1e-3, "max": 1e3}
-    )
-    fit = lmfit.minimize(misfit, start)
-    initial, slope, rate = (float(fit.params[name].value) for name in ("initial", "slope", "rate"))
+    start = [conductor[0], 1.5 * (conductor[-1] - conductor[0]), 1.0]
+    fit = optimize.least_squares(misfit, start, bounds=([-np.inf, -np.inf, 1e-3], [np.inf, np.inf, 1e3]), x_scale="jac")
+    initial, slope, rate = fit.x.tolist()
     if rate < 2e-3:
         return None
     first, last = float(time[0]), float(time[-1])
-    return Exponential(first, last, initial + slope / rate, (last - first) / rate, initial, rms_of(fit.residual))
+    return Exponential(first, last, initial + slope / rate, (last - first) / rate, initial, rms_of(fit.fun))
 
 
 def two_points(rise: Log, curve: Exponential, cable: Cable, outer: Place) -> TwoPointSolution:
@@ -108,8 +107,6 @@ def conductor_temperature(
     time: Array, current: Array, surface: Array, cable: Cable, circuit: FirstOrderCircuit, start: Celsius
 ) -> Array:
     """Integrate eq. 14 from current and surface temperature alone, with R following the computed temperature."""
-    from scipy.linalg import solve_banded
-
     step, square, outside = np.diff(time), current[:-1] ** 2, (surface[:-1] + surface[1:]) / 2
     about = np.full(len(step), float(start))
     for _ in range(2):  # R is nearly straight in temperature: the second pass takes up its slight bend
@@ -133,23 +130,34 @@ def computed_conductor(log: Log, cable: Cable, outer: Place, circuit: FirstOrder
     return conductor_temperature(log.time, log.current, filled(log.time, log.mean(outer)), cable, circuit, start)
 
 
-def closest_curve(log: Log, cable: Cable, outer: Place, start: FirstOrderCircuit) -> FirstOrderCircuit | None:
-    """The pair whose computed conductor temperature lies closest to the measured; None if the log does not fix it."""
-    import lmfit
+@dataclass(frozen=True)
+class ClosestCurve:
+    """A log may fix one of T and C, and leave the other open."""
 
+    circuit: FirstOrderCircuit
+    fixes_resistance: bool
+    fixes_capacity: bool
+
+
+def closest_curve(log: Log, cable: Cable, outer: Place, start: FirstOrderCircuit) -> ClosestCurve | None:
+    """The pair whose computed conductor temperature lies closest to the measured; None if the rows are too few."""
     measured = log.mean(Place.CONDUCTOR)
     read = np.isfinite(measured)
     if read.sum() < 5:
         return None
     surface, first = filled(log.time, log.mean(outer)), filled(log.time, measured)[0]
 
-    def circuit(p: lmfit.Parameters) -> FirstOrderCircuit:
-        return FirstOrderCircuit(start.resistance * p["t"].value, start.capacity * p["c"].value)
+    def circuit(x: Array) -> FirstOrderCircuit:
+        return FirstOrderCircuit(start.resistance * math.exp(x[0]), start.capacity * math.exp(x[1]))
 
-    def misfit(p: lmfit.Parameters) -> Array:
-        return (conductor_temperature(log.time, log.current, surface, cable, circuit(p), first) - measured)[read]
+    def misfit(x: Array) -> Array:
+        return (conductor_temperature(log.time, log.current, surface, cable, circuit(x), first) - measured)[read]
 
-    ratio = {"value": 1.0, "min": 0.02, "max": 50.0}
-    fit = lmfit.minimize(misfit, lmfit.create_params(t=ratio, c=ratio), epsfcn=1e-10, xtol=1e-6, ftol=1e-9)
-    fixed = all(p.stderr is not None and p.stderr < 0.2 * p.value and 0.021 < p.value < 49 for p in fit.params.values())
-    return circuit(fit.params) if fixed else None
+    fit = optimize.least_squares(misfit, [0.01, 0.01], bounds=(-_FARTHEST, _FARTHEST), xtol=1e-6, ftol=1e-9)
+    variance = max(2 * fit.cost / (read.sum() - 2), 1e-6)
+    deviation = np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac / variance + np.eye(2) / _FARTHEST**2)))
+    fixes_resistance, fixes_capacity = ((deviation < 0.2) & (np.abs(fit.x) < 0.99 * _FARTHEST)).tolist()
+    found = circuit(fit.x)
+    # A conductor that settles between two rows shows how far it moves, and not how fast.
+    followed = found.resistance * found.capacity > np.median(np.diff(log.time[read])) / 2
+    return ClosestCurve(found, fixes_resistance, fixes_capacity and bool(followed))

@@ -39,7 +39,9 @@ class StandardInversion:
     pair: TwoPointSolution | None
     by_two_points: Candidate | None
     by_least_squares: Candidate | None
-    reported: Candidate | None
+    reported: Candidate | None  # the closest curve, if the log fixes both T and C
+    closest: Candidate | None = None  # the same, if it fixes either
+    fixed: tuple[bool, bool] = (False, False)  # T, and C
 
 
 def invert_standard(log: Log, cable: Cable, stages: Stages) -> StandardInversion:
@@ -59,8 +61,9 @@ def invert_standard(log: Log, cable: Cable, stages: Stages) -> StandardInversion
     exponential = fit_exponential(rise)
     pair = two_points(rise, exponential, cable, outer) if exponential and rise.has(outer) else None
     regressed = least_squares(heated, cable, outer)
-    start = regressed or Circuit.of(ThermalModel.nominal(cable)).reduced(Losses(1.0))
+    start = Circuit.of(ThermalModel.nominal(cable)).reduced(Losses(1.0))
     closest = closest_curve(heated, cable, outer, start)
-    return StandardInversion(
-        steady, outer, exponential, pair, tried(pair.circuit if pair else None), tried(regressed), tried(closest)
-    )
+    fixed = (closest.fixes_resistance, closest.fixes_capacity) if closest else (False, False)
+    best = tried(closest.circuit) if closest and any(fixed) else None
+    others = tried(pair.circuit if pair else None), tried(regressed)
+    return StandardInversion(steady, outer, exponential, pair, *others, best if all(fixed) else None, best, fixed)

@@ -1,0 +1,14 @@
+"""The pattern of temperature round a cable: each sensor's distance from the mean of its place."""
+
+import numpy as np
+
+from cable.units import Array, Kelvin
+
+_CLEAR: Kelvin = 0.1
+
+
+def warm_on_one_side(pattern: Array, other: Array | None) -> bool:
+    """Whether two places are warm on the same side, within 40°, given that sensors of one number lie at one angle."""
+    if other is None or len(other) != len(pattern) or np.ptp(other) < _CLEAR:
+        return False
+    return bool(pattern @ other > 0.77 * np.linalg.norm(pattern) * np.linalg.norm(other))
