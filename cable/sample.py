@@ -122,11 +122,8 @@ class ConductorTable(Settings):
         mass, usual = self.mass_kg_per_m, CONDUCTORS[self.material].density * self.area_mm2 / 1e6
         if mass is not None and not 0.8 <= mass / usual <= 1.15:
             raise InputError(
-                Text(
-                    f"{mass:g} kg/m is far from the {usual:.3g} kg/m of this area of metal",
-                    f"{mass:g} kg/m 与该材料、该截面的理论值 {usual:.3g} kg/m 相差过大",
-                ),
-                Text("Give the mass of the conductor's metal alone, in kg/m", "请以 kg/m 填写导体金属本身的质量"),
+                msg("{mass:g} kg/m is far from the {usual:.3g} kg/m of this area of metal", mass=mass, usual=usual),
+                msg("Give the mass of the conductor's metal alone, in kg/m"),
                 place="mass_kg_per_m",
             )
         return self

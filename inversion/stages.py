@@ -15,6 +15,8 @@ HOLD_TEMPERATURE: Celsius = 90.0
 HOLD_BAND: Kelvin = 1.0  # the standard gives none
 STEADY_WINDOW: Second = 1800.0
 _LEAST_ROWS = 10
+_STEADY_ROWS = 3
+_ALIKE = 0.015  # of the conductor's whole rise
 _LEAST_RISE: Kelvin = 2.0
 
 
@@ -73,6 +75,12 @@ def find_stages(log: Log, band: Kelvin = HOLD_BAND) -> Stages:
             (rows for rows in levels if span(log.time, rows) >= longest / 4), key=lambda rows: conductor[rows.stop - 1]
         )
         steady = _last(log.time, level, min(STEADY_WINDOW, span(log.time, level) / 3))
+        # In a slow log, earlier rows of that level count too, as long as the conductor was as warm in them.
+        read, start = np.isfinite(log.mean(Place.CONDUCTOR)), steady.start
+        alike = np.abs(conductor - conductor[level.stop - 1]) <= _ALIKE * np.ptp(conductor)
+        while read[start : steady.stop].sum() < _STEADY_ROWS and start > level.start and alike[start - 1]:
+            start -= 1
+        steady = slice(start, steady.stop)
     return Stages(on, slice(0, first), slice(first, min(last + 2, len(on))), rise, hold, steady)
 
 

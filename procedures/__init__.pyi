@@ -14,6 +14,6 @@ from .rating.rater import rate_emergency_time as rate_emergency_time
 from .results.schema import Figure as Figure
 from .results.schema import Rating as Rating
 from .results.schema import Results as Results
-from .results.schema import read_results as read_results
+from .results.stored import read_results as read_results
 from .run.analyse_record import analyse_run as analyse_run
 from .typical_cables import TYPICAL_CABLES as TYPICAL_CABLES

@@ -142,7 +142,7 @@ def compare(
     """Show how samples differ from a reference. Ratings are at a surface of 45 °C unless set."""
     from procedures.analysis import comparison as comparing
     from procedures.analysis.printout import comparison_summary
-    from procedures.results.schema import read_results
+    from procedures.results.stored import read_results
 
     duty = flags.at(45.0, None) if flags.surface_c is None and flags.ambient_c is None else flags.as_given()
     paths = [reference, *others]

@@ -50,7 +50,7 @@ DutyOptions = Annotated[DutyFlags, Block(DutyFlags)]
 def _rater(results: Path, duty: "Duty", other: Path | None) -> "Rater":
     from procedures.files import read_sample
     from procedures.rating.rater import Rater
-    from procedures.results.schema import read_results
+    from procedures.results.stored import read_results
 
     found, sample = read_results(results), read_sample(other) if other else None
     try:

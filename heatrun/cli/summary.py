@@ -1,8 +1,8 @@
 """Printing a calculation's summary."""
 
 from cable.words import Language, say
-from heatrun.cli.output import print_json, print_table, warn
-from procedures.display.summary import Summary
+from heatrun.cli.output import out, print_json, print_table, warn
+from procedures.display.summary import NOT_USABLE, Summary
 
 
 def print_summary(summary: Summary, as_json: bool, language: Language = "en") -> None:
@@ -10,6 +10,8 @@ def print_summary(summary: Summary, as_json: bool, language: Language = "en") ->
     if as_json:
         print_json(summary.as_json())
     else:
+        if not summary.usable:
+            out.print(NOT_USABLE(language), style="bold red", soft_wrap=True)
         for table in summary.all_tables():
             print_table(say(table.title, language), table.headings(language), table.cells(language))
     for warning in summary.warnings:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from cable.words import joined
 from heatrun.console.visit import current_visit
 from heatrun.console.widgets import Toned, box, card, folded, heading, muted, notice, picture, table
-from procedures.display.summary import Summary, Table
+from procedures.display.summary import NOT_USABLE, Summary, Table
 from procedures.report import blocks
 
 
@@ -40,8 +40,8 @@ def _show_table(each: Table) -> None:
 
 def show_summary(summary: Summary, figures: Sequence[bytes] = ()) -> None:
     """A calculation's warnings, its first table and verdicts, its figures, and then its working."""
-    for warning in summary.warnings:
-        notice(current_visit().explain(warning), "warn")
+    for warning in sorted(summary.warnings, key=lambda warning: warning != NOT_USABLE):
+        notice(current_visit().explain(warning), "bad" if warning == NOT_USABLE else "warn")
     for each in summary.tables[:1]:
         with card(each.title).classes("answer"):
             _show_table(each)

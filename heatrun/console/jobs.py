@@ -19,7 +19,8 @@ from procedures.display.figures import render
 from procedures.display.study import Study
 from procedures.display.summary import Summary
 from procedures.files import write_file
-from procedures.results.schema import RESULTS_NAME, Rating, Results, read_results
+from procedures.results.schema import RESULTS_NAME, Rating, Results
+from procedures.results.stored import read_results
 from procedures.run import is_run, read_run
 from procedures.run.folder import LOG_NAME
 from ratings.duty import Duty

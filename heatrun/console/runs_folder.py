@@ -16,7 +16,8 @@ from cable.errors import InputError
 from cable.foreign import why
 from cable.words import msg
 from procedures.report import DETAILS_NAME, ReportDetails, read_details
-from procedures.results.schema import RESULTS_NAME, Results, read_results
+from procedures.results.schema import RESULTS_NAME, Results
+from procedures.results.stored import read_results
 from procedures.run import RECORD_NAME, Status, is_run, status
 from procedures.run.folder import LOG_NAME
 

@@ -32,7 +32,7 @@ class Calorimetry:
     def contradicts(self, stated: tuple[OhmPerMetre, OhmPerMetre]) -> bool:
         """Whether it lies so far outside the range that the sample file gives that one of them is wrong."""
         beyond = max(math.log(stated[0] / self.resistance), math.log(self.resistance / stated[1]))
-        return beyond > self.share + _MARGIN
+        return self.determined and beyond > self.share + _MARGIN
 
 
 def by_calorimetry(model: SampleModel, solution: Solution, priors: Mapping[str, Prior], budget: Budget) -> Calorimetry:

@@ -18,6 +18,7 @@ from cable.units import Celsius, Metre, OhmPerMetre
 from inversion.refined.budget import Budget
 from inversion.refined.sample_model import SampleModel
 
+SLOPE_DEVIATION = {Layer.INSULATION: 0.15, Layer.BUFFER: 0.4, Layer.OVERSHEATH: 0.1}
 _SEGMENTAL_KS = (0.25, 0.85)  # the range of the makes, at 95 %
 _STRANDED_KS = (0.75, 1.0)
 _RETURN_DISTANCES: tuple[Metre, Metre] = (1.0, 0.35)  # where none is given: the usual, and a close one
@@ -112,6 +113,12 @@ def skin_factors(cable: Cable) -> tuple[float, float]:
     return min(low, core.ks), max(high, core.ks)
 
 
+def skin_deviation(cable: Cable) -> float:
+    """Of the logarithm of ks."""
+    low, high = skin_factors(cable)
+    return math.log(high / low) / 3 * bool(cable.frequency)
+
+
 def stated_resistance_share(cable: Cable, budget: Budget) -> float:
     """The 95 % uncertainty of the sample file's resistance, apart from its skin factor."""
     measured = cable.conductor.measured_ratio is not None
@@ -128,14 +135,13 @@ def resistance_range(cable: Cable, budget: Budget) -> tuple[OhmPerMetre, OhmPerM
 def unknowns(model: SampleModel, budget: Budget, errors: list[tuple[str, str, float]]) -> dict[str, Prior]:
     """The fit's unknowns. Those of the cable are wide: they only keep what the log does not show from running away."""
     cable, line = model.start.cable, model.timeline
-    low, high = skin_factors(cable)
     priors = {
         "capacity_growth": Prior(0.4),
         "capacity_bend": Prior(0.4),
         "capacity_tail": Prior(0.3 * cable.insulation.melts),
         "conductor_capacity": Prior(capacity_share(cable.conductor, budget) / COVERAGE_FACTOR, "conductor_capacity"),
         "ac_resistance": Prior(max(stated_resistance_share(cable, budget) / COVERAGE_FACTOR, 1e-6), "ac_resistance"),
-        "skin": Prior(math.log(high / low) / 3 * bool(cable.frequency), "ac_resistance"),
+        "skin": Prior(skin_deviation(cable), "ac_resistance"),
         "convection": Prior(0.7),
         "emissivity": Prior(0.15),
         "sheath_capacity": Prior(0.2 * bool(cable.sheath)),
@@ -148,7 +154,7 @@ def unknowns(model: SampleModel, budget: Budget, errors: list[tuple[str, str, fl
     for layer in model.start.resistivity:
         priors[f"resistivity.{layer}"] = Prior(1.0 if layer is Layer.BUFFER else 0.5)
         priors[f"heat_capacity.{layer}"] = Prior(1.0 if layer is Layer.BUFFER else 0.3)
-        priors[f"resistivity_slope.{layer}"] = Prior({Layer.INSULATION: 0.15, Layer.BUFFER: 0.4}.get(layer, 0.1))
+        priors[f"resistivity_slope.{layer}"] = Prior(SLOPE_DEVIATION[layer])
     if Place.LEFT in line.temperature or Place.RIGHT in line.temperature:
         priors["axial"] = Prior(0.2 if cable.length else 1.2)
     for place in model.radial[1:]:

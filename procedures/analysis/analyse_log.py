@@ -10,18 +10,21 @@ from cable.errors import InputError
 from cable.places import Place
 from cable.sample import Sample
 from cable.units import Array
+from cable.words import Text, msg
 from inversion.log import Log
 from inversion.refined.invert import RefinedInversion, invert_refined
 from inversion.screening.screen_log import screen
 from inversion.stages import Stages, find_stages
 from inversion.standard.invert import StandardInversion, invert_standard
-from procedures.analysis.compliance import check_compliance
-from procedures.analysis.inversion_sections import refined_section, standard_section
+from procedures.analysis.compliance import check_compliance, with_heat_balance
+from procedures.analysis.inversion_sections import refined_section, resistance_section, standard_section
 from procedures.analysis.settings import AnalysisSettings
 from procedures.rating.rater import rating_tables
+from procedures.results.doubts import with_doubts
 from procedures.results.run_facts import RunFacts
-from procedures.results.schema import FORMAT_VERSION, AcResistance, LogSource, Results, SensorFinding
+from procedures.results.schema import FORMAT_VERSION, LogSource, Results, SensorFinding
 from procedures.results.warnings import warnings_on
+from procedures.results.withheld import withheld_from
 
 if TYPE_CHECKING:
     from procedures.logs import ImportedLog
@@ -67,26 +70,31 @@ def analyse(
         raise error.in_file(source.name) from None
     valid = [each for each in run.certificates if not each.overdue] if run else []
     certificates = {each.sensor: each.u95_k for each in valid if each.u95_k is not None}
-    standard = invert_standard(sound, cable, stages)
     refined = invert_refined(sound, cable, stages, settings.uncertainty, certificates)
+    logged = sound, stages
+    if refined and refined.switches:
+        sound = sound.switched(refined.switches)
+        stages = find_stages(sound, settings.compliance.hold_band_k)
+        source = source.model_copy(update={"notes": [*source.notes, _on_switches(refined.switches)]})
+    standard = invert_standard(sound, cable, stages)
     results = Results(
         format_version=FORMAT_VERSION,
         software_version=version("heatrun"),
         source=source.model_copy(update={"rows": len(log.time), "duration_s": float(log.time[-1] - log.time[0])}),
         sample=sample,
         run=run,
-        ac_resistance=AcResistance(
-            origin="measured" if sample.conductor.measured else "IEC 60287-1-1",
-            at_90c_ohm_per_km=1e3 * cable.ac_resistance(90.0),
-        ),
-        standard=standard_section(standard, sound, stages),
+        ac_resistance=resistance_section(sample, refined),
+        standard=standard_section(standard, sound, stages, cable),
         refined=refined_section(refined, sound, settings.uncertainty, bool(certificates)) if refined else None,
         screening=[
             SensorFinding(sensors=list(found.sensors), fault=found.fault, left_out=found.left_out, text=found.text)
             for found in findings
         ],
-        compliance=check_compliance(sound, sample, stages, run, settings.compliance),
+        compliance=check_compliance(logged[0], sample, logged[1], run, settings.compliance),
     )
+    results = with_doubts(results)
+    compliance = with_heat_balance(results.compliance, results.doubts)
+    results = results.model_copy(update={"compliance": compliance, "withheld": withheld_from(results)})
     results = results.model_copy(update={"warnings": list(warnings_on(results))})
     if with_ratings:
         results = results.model_copy(update={"ratings": rating_tables(results, settings.ratings)})
@@ -105,6 +113,13 @@ def analyse_import(
     name = name or ", ".join(path.name for path in imported.files)
     source = LogSource(name=name, sha256=imported.sha256, simulated=simulated, notes=list(imported.notes))
     return analyse(imported.log, sample, source=source, settings=settings)
+
+
+def _on_switches(switches: dict[float, float]) -> Text:
+    return msg(
+        "The temperatures show that the current switched between two rows. It is taken to have switched at {times}.",
+        times=[f"{moment:.0f} s" for moment in switches.values()],
+    )
 
 
 def _curves(log: Log, stages: Stages, standard: StandardInversion, refined: RefinedInversion | None) -> Curves:

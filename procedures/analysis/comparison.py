@@ -10,8 +10,8 @@ from cable.places import LAYER_NAMES, Layer
 from cable.words import Language, Text, msg, verbatim
 from procedures.display.figures import COLOURS, drawing
 from procedures.rating.rater import Rater
+from procedures.results.doubts import doubts_on
 from procedures.results.schema import Figure, Results
-from procedures.results.warnings import doubts_on
 from ratings.duty import Duty
 
 if TYPE_CHECKING:

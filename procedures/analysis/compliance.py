@@ -12,8 +12,9 @@ from inversion.log import Log
 from inversion.series import filled, mean_of, stretches
 from inversion.stages import Stages, span
 from procedures.analysis.settings import Tolerances
+from procedures.results.doubts import IMPOSSIBLE
 from procedures.results.run_facts import RunFacts
-from procedures.results.schema import Check, Compliance
+from procedures.results.schema import Check, Compliance, Doubt
 
 HOLD_HOURS, REST_HOURS, END_DIFFERENCE_K, LEAST_LENGTH_M, LEAST_VOLTAGE_KV = 4.0, 24.0, 2.0, 1.5, 66.0
 _LONGEST_GAP_S = 600.0
@@ -67,6 +68,20 @@ def check_compliance(log: Log, sample: Sample, stages: Stages, run: RunFacts | N
     if run and run.certificates:
         checks.append(_calibration(log, run))
     return Compliance(passed=all(check.verdict != "not met" for check in checks), checks=checks)
+
+
+def with_heat_balance(compliance: Compliance, doubts: list[Doubt]) -> Compliance:
+    """A log that cannot be true shows no condition to be met."""
+    if not any(doubt.blocking and doubt.code in IMPOSSIBLE for doubt in doubts):
+        return compliance
+    check = _check(
+        "heat_balance",
+        msg("A log that this sample can have given"),
+        msg("the heat balances"),
+        msg("it does not; see the doubts"),
+        False,
+    )
+    return Compliance(passed=False, checks=[*compliance.checks, check])
 
 
 def _scope(sample: Sample) -> Check:

@@ -5,7 +5,7 @@ from cable.places import LAYER_NAMES
 from cable.words import Text, msg
 from procedures.analysis.comparison import Comparison
 from procedures.display.summary import Summary, Table
-from procedures.results.estimates import conditions, shown
+from procedures.results.estimates import conditions, resistance_rows, shown
 from procedures.results.schema import Figure, Results
 
 _STANDARD, _REFINED = msg("Standard"), msg("Refined, 95 %")
@@ -19,7 +19,7 @@ _CHANGED = {True: msg("changed"), False: msg("unchanged"), None: _VERDICTS["not 
 
 
 def results_summary(results: Results) -> Summary:
-    tables = [_compliance(results), _parameters(results)]
+    tables = [_compliance(results), _parameters(results), _resistance(results)]
     if rated := results.ratings.ampacity:
         rows = tuple((conditions(each.duty), shown(each.standard, "A"), shown(each.refined, "A")) for each in rated)
         tables.append(Table(msg("Ampacity"), rows, ("", _STANDARD, _REFINED)))
@@ -69,15 +69,20 @@ def _parameters(results: Results) -> Table:
         label = msg("{name}, K·m/W", name=name)
         largest = INPUT_NAMES.get(fitted.dominant or "", "")
         rows.append((label, plain(standard.resistivity_k_m_per_w[shell.layer]), shown(fitted), largest))
+        if refined and (change := refined.resistivity_change_pct_per_k.get(shell.layer, Figure())).value is not None:
+            rows.append((msg("  its change, % per K"), "", shown(change)))
     errors = plain(standard.rms_error_k), plain(refined.rms_error_k if refined else None)
     rows += [
         (msg("Equivalent T, K·m/W"), plain(standard.equivalent_t_k_m_per_w)),
         (msg("Equivalent C, J/(K·m)"), plain(standard.equivalent_c_j_per_k_m)),
         (msg("Conductor error, K rms"), *errors),
     ]
-    origin = msg("measured") if results.ac_resistance.origin == "measured" else results.ac_resistance.origin
-    title = msg("Parameters (a.c. resistance: {origin})", origin=origin)
-    return Table(title, tuple(rows), ("", _STANDARD, _REFINED, msg("Largest input")))
+    return Table(msg("Parameters"), tuple(rows), ("", _STANDARD, _REFINED, msg("Largest input")))
+
+
+def _resistance(results: Results) -> Table:
+    rows = tuple((name, shown(figure), remark) for name, figure, remark in resistance_rows(results.ac_resistance))
+    return Table(msg("A.c. resistance at 90 °C, Ω/km"), rows)
 
 
 def comparison_summary(comparison: Comparison) -> Summary:

@@ -14,8 +14,9 @@ from cable.settings import Settings, parse_settings
 from cable.words import Text, msg
 from procedures.buried.coverage import BEYOND_GROUPS, Covered, idle, not_covered
 from procedures.case_file import missing
-from procedures.results.schema import Results, read_results
-from procedures.results.warnings import doubts_on
+from procedures.results.doubts import doubts_on
+from procedures.results.schema import Results
+from procedures.results.stored import read_results
 from ratings.buried import Makeup, measured_makeup, nominal_makeup
 from ratings.buried.makeup import SCREEN_RESISTIVITY, THREE_CORE_ENVELOPE, Part
 

@@ -8,6 +8,10 @@ from cable.words import Language, Text, msg, say
 
 UNLIMITED = msg("unlimited")
 NOT_DETERMINED = msg("not determined")
+NOT_USABLE = msg(
+    "NOT USABLE: the test's figures may be wrong by more than their stated uncertainty. Do not rate a cable with them."
+)
+"""The warning that stands above everything made from results that are not usable."""
 _CHECKS = (msg("Check"), msg("Value"), msg("Limit"), msg("Verdict"))
 _PASS, _FAIL = msg("pass"), msg("FAIL")
 
@@ -55,6 +59,10 @@ class Summary:
     verdicts: tuple[Verdict, ...] = ()
     warnings: tuple[Text, ...] = ()
 
+    @property
+    def usable(self) -> bool:
+        return NOT_USABLE not in self.warnings
+
     def all_tables(self) -> tuple[Table, ...]:
         """The tables, with the verdicts as the last of them."""
         rows = tuple((v.label, v.value, v.limit, _PASS if v.passed else _FAIL) for v in self.verdicts)
@@ -66,5 +74,8 @@ class Summary:
             {"name": v.key, "value": str(v.value), "limit": str(v.limit), "passed": bool(v.passed)}
             for v in self.verdicts
         ]
-        verdicts = {"passed": all(v.passed for v in self.verdicts), "checks": checks} if checks else {}
+        verdicts: dict[str, object] = (
+            {"passed": all(v.passed for v in self.verdicts), "checks": checks} if checks else {}
+        )
+        verdicts |= {} if self.usable else {"usable": False}
         return {**self.values, **verdicts, "warnings": [str(warning) for warning in self.warnings]}

@@ -128,7 +128,7 @@ def _table(sheet: Sheet, layout: Layout, options: ReadOptions, heat_run: bool) -
         times, lines, parsed = by_scan(body, times, tall, headings[tall.reading])
     else:
         lines, parsed = body.lines, [(headings[n], body.numbers[n]) for n in channels]
-    rows, time, order_notes = in_order(times, lines, [numbers.values for _, numbers in parsed])
+    rows, time, order_notes = in_order(times, lines, [numbers.values for _, numbers in parsed], heat_run)
     columns, column_notes = make_columns(parsed, rows, lines)
     if not columns:
         problem = msg("has times but no column of readings")

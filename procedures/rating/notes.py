@@ -3,11 +3,12 @@
 from cable.parameters import Estimate
 from cable.places import Place
 from cable.sample import Sample
+from cable.service import spacing_of
 from cable.units import Celsius
 from cable.words import Text, fill, msg
+from procedures.results.doubts import doubts_on
 from procedures.results.estimates import shown, surroundings
 from procedures.results.schema import Figure, Rating, Results
-from procedures.results.warnings import doubts_on
 from ratings.duty import HOTTEST, Duty
 
 _BONDING = {
@@ -78,8 +79,11 @@ def why_not_determined(results: Results, duty: Duty) -> Text:
             "Rate at a surface temperature."
         )
     if Place.SURFACE not in sensors:
-        return msg("Not determined: the test had no sound surface sensor.")
-    return msg("Not determined: the test was too short, or had too few sensors, to fix this figure.")
+        return msg("Not determined: the test had no working surface sensor. Repeat it with one.")
+    return msg(
+        "Not determined: the test was too short, or had too few sensors or rows, to fix this figure. "
+        "Log a whole rise and hold, with a row every minute or less."
+    )
 
 
 def on_assumptions(
@@ -122,7 +126,8 @@ def _service(sample: Sample, duty: Duty, sheath_factor: float) -> Text:
     where = surroundings(duty)
     return msg(
         "Energised, {surroundings}: dielectric loss {loss:.2g} W/m and λ1 = {sheath_factor:.3f}{laying}, both taken "
-        "as exact. R is that of the cable alone, with no proximity effect.",
+        "as exact. R includes the proximity effect of cables {spacing:.0f} mm apart.",
+        spacing=1000.0 * spacing_of(sample),
         surroundings=where,
         loss=loss,
         sheath_factor=sheath_factor,

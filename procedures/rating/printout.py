@@ -21,11 +21,12 @@ def rating_summary(rating: Rating) -> Summary:
         f"contributions_{unit.lower()}": refined.contributions,
         "dominant": refined.dominant,
     }
-    answers = {"quantity", "standard", "refined", "standard_unsafe", "notes"}
+    answers = {"quantity", "standard", "refined", "standard_unsafe", "notes", "usable"}
     values = {
         "standard": _answer(rating.quantity, rating.standard),
         "refined": _answer(rating.quantity, refined) | budget,
         "standard_unsafe": rating.standard_unsafe,
+        "usable": rating.usable,
         "conditions": rating.model_dump(exclude=answers, exclude_none=True),
         "notes": [note.en for note in rating.notes],
     }

@@ -8,12 +8,14 @@ from typing import Literal
 from cable.circuit import FirstOrderCircuit
 from cable.construction import Cable
 from cable.errors import InputError
-from cable.parameters import Estimate, ThermalModel
+from cable.parameters import Estimate, Influence, MeasuredCable, ThermalModel
 from cable.places import Place
 from cable.sample import Sample
-from cable.service import sheath_loss_factor
+from cable.service import sheath_loss_factor, spacing_of
 from cable.units import Ampere, Celsius, Second
 from cable.words import Text, msg
+from inversion.refined.priors import skin_deviation
+from procedures.display.summary import NOT_USABLE
 from procedures.rating import notes
 from procedures.rating.plan import RatingPlan
 from procedures.results.estimates import figure_of
@@ -45,24 +47,31 @@ class Rater:
                 msg("Measured resistivities carry over only between like cables"),
             )
 
-    @cached_property
-    def _cable(self) -> Cable:
-        return (self.other or self.results.sample).cable
+    def _laid(self, cable: Cable) -> Cable:
+        """An energised cable has the other two of its circuit beside it."""
+        return replace(cable, spacing=spacing_of(self.other or self.results.sample)) if self.duty.energised else cable
 
     @cached_property
-    def sheath_factor(self) -> float:
+    def _cable(self) -> Cable:
+        return self._laid((self.other or self.results.sample).cable)
+
+    def _sheath_factor(self, cable: Cable) -> float:
         """λ1, taken with the sheath at its coolest or hottest, whichever loses more."""
         sample, duty = self.other or self.results.sample, self.duty
         if not duty.energised:
             return 0.0
-        return max(
-            sheath_loss_factor(sample, duty.limit, sheath) for sheath in (duty.outside, (duty.outside + duty.limit) / 2)
-        )
+        sheaths = (duty.outside, (duty.outside + duty.limit) / 2)
+        return max(sheath_loss_factor(sample, duty.limit, sheath, cable) for sheath in sheaths)
+
+    @property
+    def sheath_factor(self) -> float:
+        return self.refined.sheath_factor if self.refined else self._sheath_factor(self._cable)
 
     @cached_property
     def standard(self) -> StandardRating | None:
         found, tested = self.results.standard, self.results.sample.cable
-        total, external = found.total_resistance_k_m_per_w, found.surface_resistance_k_m_per_w
+        total = found.total_resistance_k_m_per_w
+        external = found.still_air_resistance_k_m_per_w or found.surface_resistance_k_m_per_w
         if total is None or (self.duty.in_air and external is None):
             return None
         # Layers without sensors of their own share what is left of the total, in their nominal proportions.
@@ -82,7 +91,7 @@ class Rater:
         return StandardRating(
             replace(model, cable=self._cable),
             self.duty,
-            self.sheath_factor,
+            self._sheath_factor(self._cable),
             external * tested.outer_diameter / self._cable.outer_diameter if external and self.duty.in_air else 0.0,
             FirstOrderCircuit(resistance, capacity) if resistance and capacity else None,
             model,
@@ -97,9 +106,16 @@ class Rater:
             return None
         if self.other and any(found.resistivity_k_m_per_w[layer] is None for layer in measured.model.resistivity):
             return None
-        rating = RefinedRating(
-            measured.for_cable(self._cable) if self.other else measured, self.duty, self.sheath_factor
-        )
+        if self.other:
+            measured = measured.for_cable(self._cable)
+            if self.results.format_version > 1 and (skin := skin_deviation(self._cable)):
+                # No calorimetry has seen the other cable's conductor.
+                measured = replace(
+                    measured, influences=[*measured.influences, Influence("ac_resistance", {"skin": skin})]
+                )
+        cable = self._laid(measured.model.cable)
+        laid = MeasuredCable(replace(measured.model, cable=cable), measured.influences)
+        rating = RefinedRating(laid, self.duty, self._sheath_factor(cable))
         return None if rating.ampacity.rests_on_starting_values else rating
 
     def ampacity(self) -> Rating:
@@ -155,9 +171,11 @@ class Rater:
             standard=figure_of(standard),
             refined=figure_of(refined),
             standard_unsafe=bool(unsafe),
+            usable=self.results.usable,
         )
         remarks = notes.on_figures(rating, self.results, self.refined.ampacity if self.refined else None)
-        return rating.model_copy(update={"notes": remarks + self.assumptions(self.duty.limit)})
+        remarks += self.assumptions(self.duty.limit)
+        return rating.model_copy(update={"notes": sorted(remarks, key=lambda note: note != NOT_USABLE)})
 
     def assumptions(self, hottest: Celsius) -> list[Text]:
         return notes.on_assumptions(self.results, self.other, self.duty, self.sheath_factor, hottest)

@@ -3,6 +3,7 @@
 from datetime import date
 
 from cable.words import Text, fill, joined, msg, sentences
+from procedures.display.summary import NOT_USABLE
 from procedures.report import conduct, equipment, parameters, ratings, terms
 from procedures.report.blocks import Block, Cell, Chapter, Column, Notice, Pairs, Signatures, Table, Tone, Words, number
 from procedures.report.details import ReportDetails
@@ -22,11 +23,16 @@ def is_simulated(results: Results) -> bool:
 
 def first_page(results: Results, details: ReportDetails, issued: date, warnings: int) -> Chapter:
     blocks: list[Block] = [_particulars(results, details, issued)]
+    if not results.usable:
+        blocks.insert(0, Notice(NOT_USABLE, [each.text for each in results.doubts if each.blocking], "bad"))
     if is_simulated(results):
         blocks.append(_SIMULATED)
     if results.run and results.run.by_hand:
         blocks.append(Notice(_MANUAL, [sentences(*conduct.by_hand(results.run))], "warn"))
-    blocks += [_verdict(results, details, issued, warnings), _headlines(results)]
+    blocks.append(_verdict(results, details, issued, warnings))
+    if doubts := [each.text for each in results.doubts if not each.blocking]:
+        blocks.append(Notice(msg("Doubts"), [sentences(*doubts)], "warn"))
+    blocks.append(_headlines(results))
     tables = results.ratings
     if unsafe := ratings.unsafe_statement([*tables.ampacity, *tables.emergency_time, *tables.emergency_current]):
         blocks.append(Notice(ratings.UNSAFE, [sentences(*unsafe)], "bad"))
@@ -85,7 +91,7 @@ def _verdict(results: Results, details: ReportDetails, issued: date, warnings: i
         tone = "warn" if doubts else "good"
     else:
         title, tone = msg("Compliant with the test conditions of {standard}"), "good"
-    return Notice(fill(title, standard=terms.STANDARD_NUMBER), lines, tone)
+    return Notice(fill(title, standard=terms.STANDARD_NUMBER), lines, tone if results.usable else "bad")
 
 
 def _headlines(results: Results) -> Table:

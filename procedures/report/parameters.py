@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from cable.parameters import INPUT_NAMES
@@ -28,6 +29,7 @@ from procedures.report.blocks import (
     with_uncertainty,
 )
 from procedures.report.charts import fits_chart, record_chart
+from procedures.results.estimates import resistance_rows
 from procedures.results.schema import Figure, FirstOrder, Refined, Results, Standard
 
 if TYPE_CHECKING:
@@ -100,8 +102,20 @@ def resistance_row(name: Text, standard: float | None, refined: Figure | None) -
 
 def parameters_chapter(results: Results) -> Chapter:
     columns = [terms.QUANTITY, terms.UNIT, terms.STANDARD_COLUMN, terms.REFINED_COLUMN, terms.U95_COLUMN]
-    rows = [[*resistance_row(*each), terms.dominant(each[2])] for each in resistances(results)]
+    changes = list(results.refined.resistivity_change_pct_per_k.items()) if results.refined else []
+    changes = [each for each in changes if results.sample.sheath or each[0] is not Layer.BUFFER]
+    rows: list[list[Cell]] = []
+    for each, change in zip_longest(resistances(results), changes):
+        rows.append([*resistance_row(*each), terms.dominant(each[2])])
+        if change:
+            name = msg("Its change with temperature")
+            rows.append([name, "%/K", NOT_APPLICABLE, *with_uncertainty(change[1]), terms.dominant(change[1])])
     note = msg("The standard's values follow eq. A.1.")
+    if changes:
+        hot = msg(
+            "The refined ones are for the temperatures of the test, and each change is the mean from 20 °C up to those."
+        )
+        note = sentences(note, hot)
     if results.sample.sheath:
         apparent = msg("The buffer's is an apparent value that spans tape, air gap and metal sheath.")
         note = sentences(note, apparent)
@@ -117,20 +131,30 @@ def parameters_chapter(results: Results) -> Chapter:
         )
     blocks += [_ac_resistance(results), _first_order(results.standard)]
     blocks.append(_layered(results.refined) if results.refined else Paragraphs([terms.NO_REFINED_FIT]))
+    if results.withheld:
+        title = msg("Figures that are not determined")
+        blocks.append(Paragraphs([each.text for each in results.withheld], title, bullets=True))
     return Chapter(msg("Thermal parameters"), msg("Parameters"), blocks)
 
 
-def _ac_resistance(results: Results) -> Paragraphs:
+def _ac_resistance(results: Results) -> Table:
     resistance = results.ac_resistance
-    origin = msg("calculated by IEC 60287-1-1, not measured")
-    if resistance.origin == "measured":
-        origin = msg("from a measurement on the sample")
-    line = msg(
-        "R is {at_90c_ohm_per_km:.4g} Ω/km at 90 °C, {origin}. It follows the conductor's temperature. "
-        "An error in R goes one for one into every resistivity."
-    )
-    title = msg("The conductor's a.c. resistance")
-    return Paragraphs([fill(line, at_90c_ohm_per_km=resistance.at_90c_ohm_per_km, origin=origin)], title)
+    rows: list[list[Cell]] = [
+        [name, *(with_uncertainty(figure) if figure.u95 else (number(figure.value, 5), NOT_APPLICABLE)), remark]
+        for name, figure, remark in resistance_rows(resistance)
+    ]
+    columns = [Column(msg("Method"), 3.0), Column("R (Ω/km)", 1.8, True), terms.U95_COLUMN, Column(msg("Remark"), 3.2)]
+    note = msg("R follows the conductor's temperature. An error in R goes one for one into every resistivity.")
+    if resistance.range_ohm_per_km:
+        low, high = resistance.range_ohm_per_km
+        allowed = msg(
+            "The sample file allows {low:.4g} to {high:.4g} Ω/km. "
+            "Calorimetry finds R from how fast the conductor warms.",
+            low=low,
+            high=high,
+        )
+        note = sentences(allowed, note)
+    return Table(columns, rows, msg("The conductor's a.c. resistance at 90 °C"), note)
 
 
 def _first_order(standard: Standard) -> Table:
@@ -211,6 +235,16 @@ def _layered(refined: Refined) -> Table:
         row(msg("Surface coefficient, 40 °C in a room at 20 °C"), "W/(K·m²)", refined.surface_coefficient_w_per_m2_k),
         row(msg("Convection, over its nominal value"), "1", refined.convection_factor),
         row(msg("Emissivity", context="of the cable's surface"), "1", refined.emissivity),
+    ]
+    of_the_test = [
+        (msg("The room's cooling, over that of still air"), "1", refined.room_cooling),
+        (msg("Unevenness round the insulation, of the buffer's drop"), "%", refined.eccentricity_pct),
+        (msg("Sheath loss in the test, of the conductor's"), "%", refined.sheath_loss_pct),
+    ]
+    rows += [
+        [name, unit, number(value, 2 if unit == "1" else 1), NOT_APPLICABLE, ""]
+        for name, unit, value in of_the_test
+        if value is not None
     ]
     columns = [
         Column(terms.QUANTITY.heading, 4.6),

@@ -5,7 +5,7 @@ import math
 from cable.parameters import Estimate
 from cable.words import Language, Text, msg, verbatim
 from procedures.display.summary import NOT_DETERMINED, UNLIMITED
-from procedures.results.schema import Figure
+from procedures.results.schema import AcResistance, Figure
 from ratings.duty import Duty
 
 
@@ -41,6 +41,25 @@ def shown(figure: Figure, unit: str = "") -> Text:
     if figure.value is None:
         return UNLIMITED if figure.unlimited else NOT_DETERMINED
     return verbatim(show(figure, unit))
+
+
+def resistance_rows(resistance: AcResistance) -> list[tuple[Text, Figure, Text | str]]:
+    """Each value of the a.c. resistance: its name, its figure, and what uses it."""
+    by_standard = msg("used by the standard's figures")
+    calculated = msg("Calculated by IEC 60287-1-1")
+    stated = Figure(value=resistance.at_90c_ohm_per_km)
+    rows: list[tuple[Text, Figure, Text | str]] = [(calculated, stated, by_standard)]
+    if resistance.origin == "measured":
+        rows = [(msg("Measured on the sample"), stated, by_standard)]
+        if resistance.calculated_ohm_per_km:
+            rows.insert(0, (calculated, Figure(value=resistance.calculated_ohm_per_km), ""))
+    if resistance.range_ohm_per_km:
+        weighed = msg("Both, weighed together")
+        rows += [
+            (msg("By calorimetry"), resistance.calorimetric_ohm_per_km, ""),
+            (weighed, resistance.refined_ohm_per_km, msg("used by the refined figures")),
+        ]
+    return rows
 
 
 def surroundings(duty: Duty) -> Text:

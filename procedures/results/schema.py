@@ -1,8 +1,6 @@
 """`results.json`: all that a rating, a comparison or a report's tables need. None stands for "not determined"."""
 
-import json
-from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
 
@@ -10,15 +8,12 @@ from cable.errors import InputError
 from cable.parameters import Influence, MeasuredCable, ThermalModel
 from cable.places import Layer, Place
 from cable.sample import Sample
-from cable.settings import parse_settings, refuse_newer
 from cable.words import Text, msg
-from procedures.files import decode, read_bytes
 from procedures.results.run_facts import RunFacts
 from ratings.duty import Duty
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RESULTS_NAME = "results.json"
-SIZE_LIMIT = 32 * 2**20
 
 
 class Section(BaseModel):
@@ -34,11 +29,6 @@ class LogSource(Section):
     notes: list[Text] = []  # from reading the file
 
 
-class AcResistance(Section):
-    origin: Literal["measured", "IEC 60287-1-1"]
-    at_90c_ohm_per_km: float
-
-
 class Figure(Section):
     """One answer. `value` is None when it is unlimited or not determined."""
 
@@ -47,6 +37,18 @@ class Figure(Section):
     u95: float | None = None
     contributions: dict[str, float] = {}  # to u95, by the keys of cable.parameters.INPUT_NAMES; they add in squares
     dominant: str | None = None
+
+
+class AcResistance(Section):
+    """At 90 °C. The first two are the sample file's, and the standard's figures use them."""
+
+    origin: Literal["measured", "IEC 60287-1-1"]
+    at_90c_ohm_per_km: float
+    calculated_ohm_per_km: float | None = None  # by IEC 60287-1-1, even if there is a measurement
+    range_ohm_per_km: tuple[float, float] | None = None  # in which the sample file puts it, at 95 %
+    calorimetric_ohm_per_km: Figure = Figure()  # from the conductor's warming alone
+    refined_ohm_per_km: Figure = Figure()  # the two weighed together; the refined figures use it
+    contradicted: bool = False  # the calorimetric value and the range cannot both be right
 
 
 class ExponentialFit(Section):
@@ -88,6 +90,8 @@ class Standard(Section):
     exponential: ExponentialFit | None
     two_points: TwoPoints
     least_squares: FirstOrder
+    window_rows: int | None = None
+    still_air_resistance_k_m_per_w: PositiveFloat | None = None  # surface to room, without the help of a draught
 
 
 class FittedModel(Section):
@@ -102,6 +106,15 @@ class FittedModel(Section):
     convection: PositiveFloat
     emissivity: PositiveFloat
     influences: list[Influence]
+    # Format 1 has none of the rest, and these defaults give its model.
+    capacity_tail: float = Field(default=0.0, ge=-20, le=20)
+    melting: float = Field(default=0.0, ge=0, le=20)
+    reference_c: dict[Layer, float] = {}
+    resistivity_slope: dict[Layer, Annotated[float, Field(ge=-10, le=10)]] = {}
+    resistivity_bend: dict[Layer, Annotated[float, Field(ge=-10, le=10)]] = {}
+    gap_lead_s: float = Field(default=0.0, ge=0)
+    skin_factor_ks: PositiveFloat | None = None  # in place of the sample file's
+    resistance_ratio: PositiveFloat | None = None  # over the value that IEC 60287-1-1 gives with that factor
 
 
 class BudgetInput(Section):
@@ -131,12 +144,33 @@ class Refined(Section):
     offsets_k: dict[str, float]  # from the rest period, taken off the readings
     budget: list[BudgetInput]
     model: FittedModel
+    resistivity_change_pct_per_k: dict[Layer, Figure] = {}  # the mean from 20 °C to the test's conditions
+    room_cooling: float | None = None  # over that of still air; ratings in air never count on more than 1
+    eccentricity_pct: float | None = None  # the pattern round the insulation, as a share of the buffer's drop
+    sheath_loss_pct: float | None = None  # in the test, of the conductor's loss at 90 °C
+    sensor_lag_s: float | None = None
+    stem_error_pct: float | None = None  # that was taken off
 
 
 class SensorFinding(Section):
     sensors: list[str]
-    fault: str  # open, stuck, offset, drifting, spiking, loose, swapped or disagreeing
+    fault: str  # a value of inversion's Fault
     left_out: bool
+    text: Text
+
+
+class Doubt(Section):
+    """Something known against the results. A `blocking` one puts them beyond their stated uncertainty."""
+
+    code: str
+    blocking: bool
+    text: Text
+
+
+class Withheld(Section):
+    """Why a figure is not determined, and what to do about it."""
+
+    keys: list[str]  # such as `standard.equivalent_c_j_per_k_m`
     text: Text
 
 
@@ -168,6 +202,7 @@ class Rating(Section):
     refined: Figure
     standard_unsafe: bool  # above the refined figure by more than its uncertainty
     notes: list[Text] = []
+    usable: bool = True  # as the results that it was made from
 
     @property
     def duty(self) -> Duty:
@@ -193,14 +228,17 @@ class Results(Section):
     compliance: Compliance
     ratings: RatingTables = RatingTables()
     warnings: list[Text] = []
+    usable: bool = True  # no doubt is blocking
+    doubts: list[Doubt] = []
+    withheld: list[Withheld] = []
 
     def fitted(self) -> MeasuredCable | None:
         """The refined model, whatever it determines."""
         if self.refined is None:
             return None
-        fit = self.refined.model
+        fit, cable = self.refined.model, self.sample.cable
         model = ThermalModel(
-            self.sample.cable,
+            cable.with_resistance(fit.skin_factor_ks, fit.resistance_ratio) if fit.skin_factor_ks else cable,
             fit.resistivity_k_m_per_w,
             fit.heat_capacity_j_per_k_m3,
             fit.capacity_growth,
@@ -209,6 +247,12 @@ class Results(Section):
             fit.sheath_capacity,
             fit.convection,
             fit.emissivity,
+            fit.capacity_tail,
+            fit.melting,
+            fit.reference_c,
+            fit.resistivity_slope,
+            fit.resistivity_bend,
+            fit.gap_lead_s,
         )
         return MeasuredCable(model, fit.influences)
 
@@ -225,31 +269,3 @@ class Results(Section):
 
     def to_json(self) -> str:
         return self.model_dump_json(indent=1) + "\n"
-
-
-def read_results(path: Path | str) -> Results:
-    """Open a `results.json`, or the one in a folder."""
-    path = Path(path)
-    if path.is_dir():
-        path /= RESULTS_NAME
-    again = msg("Give the results.json that `heatrun analyse` wrote")
-    try:
-        data = json.loads(decode(read_bytes(path, SIZE_LIMIT)))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(msg("is not valid JSON: {error}", error=error), again, path) from None
-    version = data.get("format_version") if isinstance(data, dict) else None
-    if not isinstance(version, int) or "standard" not in data:
-        raise InputError(msg("is not a heatrun results file"), again, path)
-    try:
-        refuse_newer(version, FORMAT_VERSION)
-    except InputError as error:
-        raise error.in_file(path) from None
-    try:
-        results = parse_settings(Results, data, path)
-    except InputError as error:
-        raise InputError(error.problem, again, path, error.place) from None
-    layers = {shell.layer for shell in results.sample.cable.shells}
-    fit = results.refined.model if results.refined else None
-    if fit and not layers == set(fit.resistivity_k_m_per_w) == set(fit.heat_capacity_j_per_k_m3):
-        raise InputError(msg("its layers are not the sample's"), again, path, "refined.model")
-    return results

@@ -42,6 +42,7 @@ def _row(visit: Visit, past: PastRun) -> dict[str, Any]:
     state = readouts.condition(past.status) if past.status else Toned(msg("From a file"), "")
     state = Toned(msg("Cannot be read"), "bad") if past.fault else state
     verdict = _VERDICTS[results.compliance.passed] if results else Toned("", "")
+    verdict = Toned(msg("Not usable"), "bad") if results and not results.usable else verdict
     insulation = (
         results.refined.resistivity_budget_k_m_per_w.get(Layer.INSULATION) if results and results.refined else None
     )

@@ -96,7 +96,8 @@ async def page(visit: Visit) -> None:
         notice(visit.explain(past.fault), "warn")
     if past.outdated:
         notice(_OUTDATED, "bad")
-    particulars, *summary = contents.first_page.blocks
+    particulars = next(block for block in contents.first_page.blocks if isinstance(block, blocks.Pairs))
+    summary = [block for block in contents.first_page.blocks if block is not particulars]
     with box("split"):
         with box("stack"):
             with card().classes("summary"):

@@ -12,6 +12,7 @@ from procedures.logs.table.model import Lines
 from procedures.logs.time.timebase import Times, usual_step
 from procedures.logs.wording import about_lines, at_line
 
+_SLOW_S = 60.0
 _EVENLY = msg(
     "Split the file there, or correct the times; if the rows are evenly spaced and in order, give --interval-s"
 )
@@ -29,8 +30,13 @@ def same_readings(columns: Sequence[Array], first: Lines, second: Lines) -> Mask
     return same
 
 
-def in_order(times: Times, lines: Lines, columns: Sequence[Array]) -> tuple[Lines, Array, list[Text]]:
-    """The rows to keep, their strictly increasing times, and notes on whatever was done to get them."""
+def in_order(
+    times: Times, lines: Lines, columns: Sequence[Array], keep_steps: bool = False
+) -> tuple[Lines, Array, list[Text]]:
+    """The rows to keep, their strictly increasing times, and notes on whatever was done to get them.
+
+    With `keep_steps`, two rows of a slow log that share a time are both kept, as the two sides of a step.
+    """
     rows = np.flatnonzero(np.isfinite(times.seconds))
     time, notes = np.round(times.seconds[rows], 6), []
     if (np.diff(time) < 0).sum() > 2 * (np.diff(time) > 0).sum():
@@ -47,6 +53,12 @@ def in_order(times: Times, lines: Lines, columns: Sequence[Array]) -> tuple[Line
     if (back := np.flatnonzero(np.diff(time) < 0) + 1).size:
         notes += about_lines(lines[rows[back]].tolist(), msg("Rows out of time order were sorted"))
         rows, time = _sorted(rows, time, columns, int(lines[rows[back[0]]]))
+    if keep_steps and len(time) > 2 and usual_step(time) > _SLOW_S:
+        time, steps = _steps_parted(rows, time, columns)
+        notes += about_lines(
+            lines[rows[steps]].tolist(),
+            msg("Two rows with one time were taken as a step; the first was put 1 s earlier"),
+        )
     rows, time, repeats = _without_repeats(rows, time, columns, lines, times.rounded)
     return rows, time, notes + repeats + _pauses(time, lines[rows])
 
@@ -104,6 +116,16 @@ def _sorted(rows: Lines, time: Array, columns: Sequence[Array], line: int) -> tu
         problem = msg("the time goes back, and sorting does not make one record")
         raise InputError(problem, _EVENLY, place=at_line(line))
     return rows[order], time[order]
+
+
+def _steps_parted(rows: Lines, time: Array, columns: Sequence[Array]) -> tuple[Array, Lines]:
+    """The times with the first of each lone pair of differing rows moved back, and which rows those are."""
+    apart = np.diff(time, prepend=-np.inf, append=np.inf)
+    pairs = np.flatnonzero((apart[1:-1] == 0) & (apart[:-2] > _SLOW_S) & (apart[2:] > _SLOW_S))
+    pairs = pairs[~same_readings(columns, rows[pairs], rows[pairs + 1])]
+    if 3 * len(pairs) > len(time):  # nearly every row has a twin, so the times are rounded
+        pairs = pairs[:0]
+    return time - np.isin(np.arange(len(time)), pairs), pairs
 
 
 def _without_repeats(

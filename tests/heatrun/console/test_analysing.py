@@ -10,7 +10,7 @@ import pypdf
 import pytest
 from playwright.sync_api import expect
 
-from procedures.results.schema import read_results
+from procedures.results.stored import read_results
 
 
 @pytest.fixture

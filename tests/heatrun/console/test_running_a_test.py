@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from procedures.files import read_sample
-from procedures.results.schema import read_results
+from procedures.results.stored import read_results
 from procedures.run import DEMO_SAMPLE, TestSettings, status
 from rig.virtual.bench import VirtualRig
 
