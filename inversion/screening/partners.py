@@ -33,6 +33,7 @@ class _SoundDifference:
 
     rise: Array
     rate: Array  # K/s, which their lags turn into a difference
+    quick: bool  # the rows are close enough for a change from one to the next to be noise
     share: float  # of the rise
     eccentric: float = 0.0  # the same, if an eccentric core makes the difference
     gap: Array | None = None  # the buffer's drop, which that difference follows too
@@ -102,15 +103,15 @@ def _is_stuck(log: Log, name: str, partners: list[str]) -> bool:
 def _sound_difference(log: Log, place: Place, rise: Array) -> _SoundDifference:
     top, middle = max(float(rise.max()), 1.0), log.median(place)
     rate = (np.interp(log.time + 15, log.time, middle) - np.interp(log.time - 15, log.time, middle)) / 30
-    share = _SPREAD.get(place, _SPREAD_IN_METAL)
+    share, quick = _SPREAD.get(place, _SPREAD_IN_METAL), bool(np.median(np.diff(log.time)) <= 600)
     outer = [p for p in (Place.SHEATH, Place.SURFACE, Place.AMBIENT) if log.has(p)]
     drop = middle - log.median(outer[0]) if outer else rise / 2
     if place not in _SPREAD:
-        return _SoundDifference(rise, rate, share + _STEM * min(float(drop.max()) / top, 1.0))
+        return _SoundDifference(rise, rate, quick, share + _STEM * min(float(drop.max()) / top, 1.0))
     if place is not Place.INSULATION:
-        return _SoundDifference(rise, rate, share)
+        return _SoundDifference(rise, rate, quick, share)
     confirmed = warm_on_one_side(*(_pattern(log, each, rise) for each in (place, Place.SURFACE)))
-    return _SoundDifference(rise, rate, share, _ECCENTRIC * float(drop.max()) / top, drop, confirmed)
+    return _SoundDifference(rise, rate, quick, share, _ECCENTRIC * float(drop.max()) / top, drop, confirmed)
 
 
 def _pattern(log: Log, place: Place, rise: Array) -> Array:
@@ -164,7 +165,7 @@ def _mismatch(difference: Array, sound: _SoundDifference) -> tuple[float, Fault]
         Fault.OFFSET: abs(offset) / (_OFFSET + coarse + allowed * abs(float(rise.min()))),
         Fault.LOOSE: abs(slope) * top / (allowed * top + (0.2 if varied else _OFFSET) + coarse),
         Fault.DRIFTING: float(np.quantile(np.abs(left), 0.98)) / wander,
-        Fault.SPIKING: max(float(np.abs(left).max()) / (SPIKE + wander) if brief else 0.0, noise / (0.4 + coarse)),
+        Fault.SPIKING: max(float(np.abs(left).max()) / (SPIKE + wander) if brief else 0.0, sound.quick * noise / (0.4 + coarse)),
     }
     fault = max(scores, key=scores.__getitem__)
     # A step or a drift also shows as some offset and some slope, but neither of those shows as a drift.

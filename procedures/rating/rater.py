@@ -110,9 +110,8 @@ class Rater:
             measured = measured.for_cable(self._cable)
             if self.results.format_version > 1 and (skin := skin_deviation(self._cable)):
                 # No calorimetry has seen the other cable's conductor.
-                measured = replace(
-                    measured, influences=[*measured.influences, Influence("ac_resistance", {"skin": skin})]
-                )
+                unseen = Influence("ac_resistance", {"skin": skin})
+                measured = replace(measured, influences=[*measured.influences, unseen])
         cable = self._laid(measured.model.cable)
         laid = MeasuredCable(replace(measured.model, cable=cable), measured.influences)
         rating = RefinedRating(laid, self.duty, self._sheath_factor(cable))
