@@ -31,6 +31,15 @@ def _areas(inner: Metre, outer: Metre, cells: int) -> Array:
     return math.pi / 4 * np.diff(np.concatenate([squares[:1], split, squares[-1:]]))
 
 
+def _store_across(cells: slice, inertia: Array, links: Array, heat: Array, before: Array) -> None:
+    """Add a heat flow across each of the cells, of `inertia` times the change in its drop."""
+    outer = slice(cells.start + 1, cells.stop + 1)
+    flow = inertia * (before[:, cells] - before[:, outer])
+    links[:, cells] += inertia
+    heat[:, cells] += flow
+    heat[:, outer] -= flow
+
+
 class Network:
     def __init__(self, models: Sequence[ThermalModel], refinement: int = 1) -> None:
         self.cable = models[0].cable
@@ -51,6 +60,8 @@ class Network:
         shells = self.cable.shells
         layers = [shell.layer for shell in shells for _ in range(refinement * CELLS[shell.layer])]
         self._buffer = slice(self.node[Place.INSULATION], self.node.get(Place.SHEATH, self.node[Place.INSULATION]))
+        ratio = (shells[0].outer / shells[0].inner) ** (1 / self.node[Place.INSULATION])  # of a cell's area to a node's
+        self._twelfths = -np.array([1 / ratio, *[ratio] * (self.node[Place.INSULATION] - 1)])[:, None] / 12
         self._lead = by_model(lambda m: m.gap_lead)[:, None, None]
         self._governing = (np.eye(self.size - 1, self.size) + np.eye(self.size - 1, self.size, 1)) / 2
         self._governing[self._buffer] = self._insulation[0] / self._insulation[0].sum()
@@ -97,13 +108,17 @@ class Network:
         The insulation's face is cooler where the gap is narrow, which lessens the heat that crosses. That pattern
         takes minutes to form, so while the drop grows, more heat crosses than in the steady state.
         """
-        inner = self._buffer
-        outer = slice(inner.start + 1, inner.stop + 1)
-        extra = links[:, inner] * (self._lead / span)
-        flow = extra * (before[:, inner] - before[:, outer])
-        links[:, inner] += extra
-        heat[:, inner] += flow
-        heat[:, outer] -= flow
+        _store_across(self._buffer, links[:, self._buffer] * (self._lead / span), links, heat, before)
+
+    def add_curvature(self, links: Array, heat: Array, before: Array, inertia: Array) -> None:
+        """Likewise, correct for lumping the insulation's heat at its nodes, whose capacities over the span are given.
+
+        Lumps take up heat too early, which would pass for 1 % more metal in the conductor. Moving a twelfth of each
+        cell's capacity from its two nodes to their coupling makes the scheme exact to the fourth order.
+        """
+        last = self.node[Place.INSULATION]
+        beside = np.maximum(np.arange(last), 1)  # the first node's capacity is mostly metal
+        _store_across(slice(0, last), inertia[:, beside] * self._twelfths, links, heat, before)
 
     def capacity(self, temperature: Array) -> Array:
         """J/(K·m) of each node, for temperatures by model, node and section."""

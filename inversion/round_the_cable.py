@@ -7,8 +7,12 @@ from cable.units import Array, Kelvin
 _CLEAR: Kelvin = 0.1
 
 
+def has_a_warm_side(pattern: Array) -> bool:
+    return len(pattern) > 1 and bool(np.ptp(pattern) >= _CLEAR)
+
+
 def warm_on_one_side(pattern: Array, other: Array | None) -> bool:
     """Whether two places are warm on the same side, within 40°, given that sensors of one number lie at one angle."""
-    if other is None or len(other) != len(pattern) or np.ptp(other) < _CLEAR:
+    if other is None or len(other) != len(pattern) or not has_a_warm_side(other):
         return False
     return bool(pattern @ other > 0.77 * np.linalg.norm(pattern) * np.linalg.norm(other))

@@ -1,8 +1,20 @@
 """The inputs of the uncertainty budget that a lab states."""
 
+from dataclasses import dataclass
+
 from pydantic import Field
 
 from cable.settings import Settings
+from cable.units import Kelvin
+
+
+@dataclass(frozen=True)
+class SensorErrors:
+    """Of a sensor of another kind than the budget's, at 95 %. None keeps the budget's figure."""
+
+    offset: Kelvin | None = None
+    span_pct: float | None = None
+    drift: Kelvin = 0.0  # during the test, so neither the rest nor a certificate removes it
 
 
 class Budget(Settings):

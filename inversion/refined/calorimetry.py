@@ -11,7 +11,7 @@ from cable.properties import RATED
 from cable.units import OhmPerMetre
 from inversion.refined.budget import Budget
 from inversion.refined.layered_fit import NUDGE, Solution
-from inversion.refined.priors import Prior
+from inversion.refined.priors import Prior, deviations
 from inversion.refined.sample_model import SampleModel
 
 FREE_RESISTANCE = Prior(0.3, "ac_resistance")
@@ -37,19 +37,16 @@ class Calorimetry:
 
 def by_calorimetry(model: SampleModel, solution: Solution, priors: Mapping[str, Prior], budget: Budget) -> Calorimetry:
     """Where the best fit would move if nothing had been believed of the resistance."""
-    keys, covariance = list(priors), solution.covariance
-    row = keys.index("ac_resistance")
-    dropped = priors["ac_resistance"].deviation ** -2 - FREE_RESISTANCE.deviation**-2
-    gain = dropped / (1 - dropped * covariance[row, row])  # Sherman and Morrison's formula takes the prior out
+    values, covariance = solution.under(deviations({**priors, "ac_resistance": FREE_RESISTANCE}))
     fitted = model.start.shifted(solution.values)
 
-    def logarithm(change: Mapping[str, float]) -> float:
-        return math.log(fitted.shifted(change).cable.ac_resistance(RATED))
+    def slope(key: str) -> float:
+        return math.log(fitted.shifted({key: NUDGE}).cable.ac_resistance(RATED) / resistance) / NUDGE
 
-    slope = np.zeros(len(keys))
-    for key in {"ac_resistance", "skin"} & set(keys):
-        slope[keys.index(key)] = (logarithm({key: NUDGE}) - logarithm({})) / NUDGE
-    along = float(slope @ covariance[row])
-    variance = slope @ covariance @ slope + gain * along**2
-    share = math.hypot(COVERAGE_FACTOR * math.sqrt(variance), 2 * budget.current_pct / 100, budget.stem_error_pct / 100)
-    return Calorimetry(math.exp(logarithm({}) + gain * along * solution.values["ac_resistance"]), share)
+    resistance = float(fitted.cable.ac_resistance(RATED))
+    slopes = np.array([slope(key) if key in ("ac_resistance", "skin") else 0.0 for key in values])
+    moved = slopes @ [values[key] - solution.values[key] for key in values]
+    fit = COVERAGE_FACTOR * math.sqrt(slopes @ covariance @ slopes)
+    return Calorimetry(
+        resistance * math.exp(moved), math.hypot(fit, budget.current_pct / 50, budget.stem_error_pct / 100)
+    )

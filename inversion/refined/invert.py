@@ -11,14 +11,14 @@ from cable.parameters import MeasuredCable, ThermalModel
 from cable.places import Layer, Place
 from cable.units import Array, Kelvin, OhmPerMetre, Second
 from inversion.log import Log
-from inversion.refined.budget import Budget
+from inversion.refined.budget import Budget, SensorErrors
 from inversion.refined.calorimetry import FREE_RESISTANCE, Calorimetry, by_calorimetry
 from inversion.refined.eccentricity import gap_lead
 from inversion.refined.layered_fit import Solution, solve
 from inversion.refined.place_readings import REST_WINDOW, PlaceReadings, place_readings
 from inversion.refined.priors import (
-    Prior,
     at_test_conditions,
+    deviations,
     expected_return_loss,
     resistance_range,
     starting_model,
@@ -61,6 +61,7 @@ def invert_refined(
     stages: Stages,
     budget: Budget | None = None,
     certificates: Mapping[str, Kelvin] | None = None,
+    sensors: Mapping[str, SensorErrors] | None = None,
 ) -> RefinedInversion | None:
     """Fit a screened log. `certificates` holds each calibrated sensor's 95 % uncertainty.
 
@@ -92,11 +93,11 @@ def invert_refined(
 
     start = at_test_conditions(starting_model(cable), hot, readings.room)
     rough = sample(replace(start, gap_lead=gap_lead(start, readings.eccentricity)), steps=_ROUGH_STEPS)
-    errors = list(stated_errors(rough, log, readings, budget, certificates or {}))
+    errors = list(stated_errors(rough, log, readings, budget, certificates or {}, sensors or {}))
     rest_end = float(log.time[max(stages.heated.start - first - 1, 0)])
     # Long steps get close at a third of the cost. The resistance is left free, to see what the log alone makes of it.
     free = unknowns(rough, budget, errors) | {"ac_resistance": FREE_RESISTANCE}
-    approach = solve(rough, _deviations(free), {}, rest_end, tolerance=1.0)
+    approach = solve(rough, deviations(free), {}, rest_end, tolerance=1.0)
     close = at_test_conditions(start.shifted(approach.values), hot, readings.room)
     start = replace(start, reference=close.reference, gap_lead=gap_lead(close, readings.eccentricity))
     model = sample(start)
@@ -104,7 +105,7 @@ def invert_refined(
     stated = resistance_range(start.cable, budget)
     if by_calorimetry(rough, approach, free, budget).contradicts(stated):
         priors["ac_resistance"] = FREE_RESISTANCE
-    solution = solve(model, _deviations(priors), approach.trial, rest_end, tolerance=0.3)
+    solution = solve(model, deviations(priors), approach.trial, rest_end, tolerance=0.3)
     response, line, places = model.respond([solution.trial]), model.timeline, model.radial
     misfit = {place: (response.readings[place] - response.computed[place])[0] for place in places}
     if len(places) > 1:
@@ -149,7 +150,3 @@ def _switches(line: Timeline, solution: Solution) -> dict[Second, Second]:
         if switch.end - latest > _CLEARLY_EARLIER:
             found[switch.end] = float(likeliest)
     return found
-
-
-def _deviations(priors: Mapping[str, Prior]) -> dict[str, float]:
-    return {key: prior.deviation for key, prior in priors.items()}

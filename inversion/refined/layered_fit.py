@@ -27,10 +27,18 @@ class Solution:
     jacobian: Array  # of the weighted residuals
     covariance: Array
     converged: bool
+    pull: Array  # what the log says of the unknowns: JᵀJ times the values that would fit it best with no prior
 
     @property
     def trial(self) -> Trial:
         return self.corrections | self.values
+
+    def under(self, priors: Mapping[str, float]) -> tuple[dict[str, float], Array]:
+        """The values and covariance that other widths of the same priors would have given, to the first order."""
+        covariance = np.linalg.inv(
+            self.jacobian.T @ self.jacobian + np.diag([priors[key] ** -2 for key in self.values])
+        )
+        return dict(zip(self.values, (covariance @ self.pull).tolist(), strict=True)), covariance
 
 
 def residuals(model: SampleModel, response: Response) -> list[tuple[Array, Kelvin]]:
@@ -86,6 +94,7 @@ def solve(model: SampleModel, priors: Mapping[str, float], start: Trial, rest_en
     for _ in range(_MOST_ROUNDS):
         response = model.respond(nudged(corrections | dict(zip(keys, values, strict=True)), keys))
         move, weights, jacobian, covariance = _best_move(residuals(model, response), values, deviations)
+        pull = (jacobian.T @ jacobian + np.diag(deviations**-2)) @ (values + move)
         scale = tolerance * np.sqrt(np.diag(covariance)) + _SETTLED
         damping = damping / 2 if (move / scale) @ (previous / scale) < 0 else min(1.0, 1.5 * damping)
         previous = move
@@ -95,7 +104,7 @@ def solve(model: SampleModel, priors: Mapping[str, float], start: Trial, rest_en
         if converged := bool(np.all(damping * np.abs(move) < scale)):
             break
     found = dict(zip(keys, values.tolist(), strict=True))
-    return Solution(found, corrections, weights, jacobian, covariance, converged)
+    return Solution(found, corrections, weights, jacobian, covariance, converged, pull)
 
 
 def _best_move(

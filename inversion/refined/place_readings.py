@@ -101,7 +101,9 @@ def _stem(log: Log, room: Celsius) -> float:
         causes = np.column_stack([mean - outside, np.ones_like(mean), mean - room, np.gradient(mean, log.time)])
         read = np.isfinite(causes).all(axis=1) & np.isfinite(apart).all(axis=1)
         if read.sum() > 8:
-            shares += np.linalg.lstsq(causes[read], apart[read])[0][0].tolist()
+            # A short log cannot tell span from stem, but the stem's part is then no more than the two together.
+            fits = (np.linalg.lstsq(causes[read][:, kept], apart[read])[0][0] for kept in ([0, 1, 2, 3], [0, 1, 3]))
+            shares += min(fits, key=np.linalg.norm).tolist()
             freedom += len(names) - 1
     return min(_USUAL_STEM, _STEM_PER_SCATTER * math.hypot(*shares) / math.sqrt(freedom)) if freedom else _USUAL_STEM
 

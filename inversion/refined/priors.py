@@ -4,6 +4,7 @@ The centres and widths are those that published values span. None was measured o
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
@@ -32,6 +33,10 @@ class Prior:
 
     deviation: float
     input: str = "starting_values"  # under which the budget lists what the log leaves of it
+
+
+def deviations(priors: Mapping[str, Prior]) -> dict[str, float]:
+    return {key: prior.deviation for key, prior in priors.items()}
 
 
 def starting_model(cable: Cable) -> ThermalModel:
@@ -140,7 +145,7 @@ def unknowns(model: SampleModel, budget: Budget, errors: list[tuple[str, str, fl
         "capacity_bend": Prior(0.4),
         "capacity_tail": Prior(0.3 * cable.insulation.melts),
         "conductor_capacity": Prior(capacity_share(cable.conductor, budget) / COVERAGE_FACTOR, "conductor_capacity"),
-        "ac_resistance": Prior(max(stated_resistance_share(cable, budget) / COVERAGE_FACTOR, 1e-6), "ac_resistance"),
+        "ac_resistance": Prior(max(stated_resistance_share(cable, budget) / COVERAGE_FACTOR, 1e-4), "ac_resistance"),
         "skin": Prior(skin_deviation(cable), "ac_resistance"),
         "convection": Prior(0.7),
         "emissivity": Prior(0.15),

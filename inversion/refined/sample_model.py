@@ -174,6 +174,7 @@ class SampleModel:
             sources[1, :, anchor] = width
             links = network.links(guess) * width
             network.add_lead(links, sources[0], field, w * step)
+            network.add_curvature(links, sources[0], field, diagonal)
             diagonal[:, -1] += cooling
             diagonal[:, :-1] += links
             diagonal[:, 1:] += links

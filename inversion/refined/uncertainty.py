@@ -10,7 +10,7 @@ from cable.parameters import COVERAGE_FACTOR, DIAMETERS, Influence
 from cable.places import Place
 from cable.units import Kelvin
 from inversion.log import Log
-from inversion.refined.budget import Budget
+from inversion.refined.budget import Budget, SensorErrors
 from inversion.refined.layered_fit import Solution, linearised, nudged, residuals
 from inversion.refined.place_readings import PlaceReadings
 from inversion.refined.priors import Prior
@@ -23,7 +23,12 @@ _CALIBRATED_RANGE: Kelvin = 70.0
 
 
 def stated_errors(
-    model: SampleModel, log: Log, readings: PlaceReadings, budget: Budget, certificates: Mapping[str, Kelvin]
+    model: SampleModel,
+    log: Log,
+    readings: PlaceReadings,
+    budget: Budget,
+    certificates: Mapping[str, Kelvin],
+    sensors: Mapping[str, SensorErrors],
 ) -> Iterator[tuple[str, str, float]]:
     """Each error from outside the fit: its input's name, the key that it shifts, and its standard uncertainty."""
     k, cable = COVERAGE_FACTOR, model.start.cable
@@ -31,13 +36,12 @@ def stated_errors(
         names = log.names(place)
         offsets, spans = [], []
         for name in names:
-            certified = certificates.get(name)
-            raw = (budget.sensor_offset_k if certified is None else certified) / k
-            offsets.append(readings.zero_error if name in readings.offsets else raw)
+            certified, own = certificates.get(name), sensors.get(name, SensorErrors())
+            raw = next(x for x in (certified, own.offset, budget.sensor_offset_k) if x is not None) / k
+            span = (budget.sensor_span_pct if own.span_pct is None else own.span_pct) / 100 / k
+            offsets.append(math.hypot(readings.zero_error if name in readings.offsets else raw, own.drift / k))
             # A certificate holds at each end of the range on its own, so the rise between them has both errors.
-            spans.append(
-                budget.sensor_span_pct / 100 / k if certified is None else math.sqrt(2) * raw / _CALIBRATED_RANGE
-            )
+            spans.append(span if certified is None else math.sqrt(2) * raw / _CALIBRATED_RANGE)
         yield "sensors", f"offset.{place}", math.hypot(*offsets) / len(names)
         yield "sensors", f"offset.{place}", readings.discord[place]
         yield "sensors", f"span.{place}", math.hypot(*spans) / len(names)

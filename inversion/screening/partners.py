@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 from scipy.optimize import lsq_linear
 
 from cable.places import Place, place_of
 from cable.units import Array, Celsius, Kelvin, Second
 from inversion.log import Log
-from inversion.round_the_cable import warm_on_one_side
+from inversion.round_the_cable import has_a_warm_side, warm_on_one_side
 from inversion.screening.findings import Fault, Finding
-from inversion.series import filled, mean_of, rms_of, stretches
+from inversion.series import filled, mean_of, stretches
 
 SPIKE: Kelvin = 1.0
 _OFFSET: Kelvin = 0.7  # two class B Pt100s may differ by this much at room temperature
@@ -24,7 +25,8 @@ _STEM = 0.025  # of the drop to the surface: by this much may the stem errors of
 _ECCENTRIC = 0.8  # of the buffer's drop: by this much may an eccentric core part two sensors on the insulation
 _LAG: Second = 60.0  # between two sensors' time constants
 _FORMING: Second = 1500.0  # the longest by which an eccentric core's pattern follows the rise
-_PROPORTIONAL = 0.015  # a loose sensor's error follows the rise more closely than this share of its size
+_CLOSING: Kelvin = 1.0  # what a gap that has closed in the hold may have shown before
+_PROPORTIONAL = {True: 0.015, False: 0.005}  # by whether the surface shows that the warm side lies elsewhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class _SoundDifference:
     share: float  # of the rise
     eccentric: float = 0.0  # the same, if an eccentric core makes the difference
     gap: Array | None = None  # the buffer's drop, which that difference follows too
-    confirmed: bool = False  # the surface is warm on the same side
+    proportional: float = 0.0  # a difference that follows the rise within this share of its size is a loose sensor's
 
 
 def silent_sensors(log: Log, place: Place) -> Iterator[Finding]:
@@ -75,6 +77,9 @@ def odd_sensors(log: Log, place: Place, room: Celsius) -> Iterator[Finding]:
         if len(names) == 2 or (len(names) == 3 and rest[odd] > 1):
             yield Finding(tuple(names), Fault.DISAGREEING, left_out=False)
             return
+        # If either of two could be the loose one, it is the cooler: a loose sensor misses heat.
+        if max(pairs.values())[1] is Fault.LOOSE and len(suspects := [n for n in names if rest[n] <= 1]) > 1:
+            odd = min(suspects, key=lambda name: mean_of(log.sensors[name]))
         fault = max(found for pair, found in pairs.items() if odd in pair)[1]
         names.remove(odd)
         yield Finding((odd,), Fault.SWAPPED if _follows_another_place(log, odd, rise) else fault)
@@ -108,10 +113,16 @@ def _sound_difference(log: Log, place: Place, rise: Array) -> _SoundDifference:
     drop = middle - log.median(outer[0]) if outer else rise / 2
     if place not in _SPREAD:
         return _SoundDifference(rise, rate, quick, share + _STEM * min(float(drop.max()) / top, 1.0))
-    if place is not Place.INSULATION:
-        return _SoundDifference(rise, rate, quick, share)
-    confirmed = warm_on_one_side(*(_pattern(log, each, rise) for each in (place, Place.SURFACE)))
-    return _SoundDifference(rise, rate, quick, share, _ECCENTRIC * float(drop.max()) / top, drop, confirmed)
+    patterns = {each: _pattern(log, each, rise) for each in _SPREAD}
+    own = patterns.pop(place)
+    if place is Place.INSULATION:
+        surface = patterns[Place.SURFACE]
+        proportional = 0.0 if warm_on_one_side(own, surface) else _PROPORTIONAL[has_a_warm_side(surface)]
+        return _SoundDifference(rise, rate, quick, share, _ECCENTRIC * float(drop.max()) / top, drop, proportional)
+    # A sheath of lead or foil lets the core's pattern through. It then shows at every place, as no one fault does.
+    if all(warm_on_one_side(own, other) for other in patterns.values()):
+        share += min(float(np.ptp(other)) for other in patterns.values()) / top
+    return _SoundDifference(rise, rate, quick, share)
 
 
 def _pattern(log: Log, place: Place, rise: Array) -> Array:
@@ -144,28 +155,31 @@ def _mismatch(difference: Array, sound: _SoundDifference) -> tuple[float, Fault]
     varied = np.ptp(rise) > max(top / 2, 2.0)
     causes = [rise if varied else np.full_like(rise, top), np.ones_like(rise), rate]
     (slope, offset, _), left = _explained(difference, causes, [np.inf, np.inf if varied else 1e-9, _LAG])
-    if sound.gap is not None and abs(slope) > allowed / 2:
+    if sound.gap is not None:
         # An eccentric core's pattern forms late and changes as the gap closes. A loose sensor misses a fixed share.
         shape = _explained(difference, causes[:2], [np.inf] * 2)[1]
-        own_course = rms_of(shape) ** 2 - rms_of(np.diff(shape)) ** 2 / 2 > (_PROPORTIONAL * slope * top) ** 2
-        if sound.confirmed or own_course or not varied or top < 10:
+        own_course = shape[1:] @ shape[:-1] / len(shape) > (sound.proportional * slope * top) ** 2
+        if own_course or not sound.proportional or not varied or top < 10:
             allowed += sound.eccentric
-            if varied:
-                gap, size = sound.gap[read], abs(slope)
-                gap = gap * top / max(float(gap.max()), 1.0) - rise
-                limits = [np.inf, np.inf, _LAG + _FORMING * size, 2 * size]
-                (slope, offset, *_), left = _explained(difference, [*causes, gap], limits)
+        if varied:
+            gap = sound.gap[read]
+            causes += [gap - rise * gap.max() / top, gap * (1 - rise / top)]
+            size = (abs(slope) * top + _CLOSING) / max(float(gap.max()), 1.0)
+            limits = [np.inf, np.inf, _LAG + _FORMING * abs(slope), size, 2 * size]
+            (_, offset, *_), left = _explained(difference, causes, limits)
     digit = float(np.abs(difference[difference != 0]).min(initial=1.0))
     coarse = digit if digit >= 0.5 and np.allclose(difference / digit, np.round(difference / digit)) else 0.0
     noise = 1.05 * float(np.median(np.abs(np.diff(left))))
-    wander = _WANDER + coarse + min(0.2 * abs(slope), 0.02) * top + 4 * noise
-    bursts = stretches(np.abs(left) > SPIKE + wander)
+    wander = _WANDER + coarse + (0.2 if sound.gap is None else 0.02) * min(abs(slope), 0.1) * top + 4 * noise
+    # Where the temperature turns sharply, two lags differ by more than the rate of the place shows.
+    leap = np.abs(left) / (SPIKE + wander + _LAG / 2 * maximum_filter1d(np.abs(rate), 5))
+    bursts = stretches(leap > 1)
     brief = sum(rows.stop - rows.start for rows in bursts) < 0.02 * len(left)
     scores = {
         Fault.OFFSET: abs(offset) / (_OFFSET + coarse + allowed * abs(float(rise.min()))),
         Fault.LOOSE: abs(slope) * top / (allowed * top + (0.2 if varied else _OFFSET) + coarse),
         Fault.DRIFTING: float(np.quantile(np.abs(left), 0.98)) / wander,
-        Fault.SPIKING: max(float(np.abs(left).max()) / (SPIKE + wander) if brief else 0.0, sound.quick * noise / (0.4 + coarse)),
+        Fault.SPIKING: max(float(leap.max()) if brief else 0.0, sound.quick * noise / (0.4 + coarse)),
     }
     fault = max(scores, key=scores.__getitem__)
     # A step or a drift also shows as some offset and some slope, but neither of those shows as a drift.

@@ -12,6 +12,7 @@ from cable.sample import Sample
 from cable.units import Array
 from cable.words import Text, msg
 from inversion.log import Log
+from inversion.refined.budget import SensorErrors
 from inversion.refined.invert import RefinedInversion, invert_refined
 from inversion.screening.screen_log import screen
 from inversion.stages import Stages, find_stages
@@ -70,7 +71,9 @@ def analyse(
         raise error.in_file(source.name) from None
     valid = [each for each in run.certificates if not each.overdue] if run else []
     certificates = {each.sensor: each.u95_k for each in valid if each.u95_k is not None}
-    refined = invert_refined(sound, cable, stages, settings.uncertainty, certificates)
+    kinds = run.sensor_kinds if run else ()
+    sensors = {each.sensor: SensorErrors(each.offset_k, each.span_pct, each.drift_k) for each in kinds}
+    refined = invert_refined(sound, cable, stages, settings.uncertainty, certificates, sensors)
     logged = sound, stages
     if refined and refined.switches:
         sound = sound.switched(refined.switches)

@@ -151,7 +151,9 @@ def _hold(log: Log, stages: Stages, band: float) -> Check:
     # The last row's current holds until the next, but a long gap is no evidence of anything.
     rows = stages.hold
     tail = min(
-        span(log.time, slice(rows.stop - 1, min(rows.stop + 1, len(log.time)))), float(np.median(np.diff(log.time))), _LONGEST_GAP_S
+        span(log.time, slice(rows.stop - 1, min(rows.stop + 1, len(log.time)))),
+        float(np.median(np.diff(log.time))),
+        _LONGEST_GAP_S,
     )
     hours = (span(log.time, rows) + tail) / 3600
     read = log.time[rows][np.isfinite(conductor[rows])]
