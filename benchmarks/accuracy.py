@@ -47,9 +47,10 @@ def sound_tests(tests):
         errors = np.array([each.error for each in ours])
         usual, prescribed = (np.quantile([abs(s.error) for s in x], 0.95, method="higher") for x in (ours, theirs))
         verdict = f"  target {'met' if usual <= TARGETS[label] else 'MISSED'}" if label in TARGETS else ""
+        width, held = np.median([each.u95 for each in ours]), 100 * np.mean([each.held for each in ours])
         print(
             f"{label:32}{errors.mean():+7.2f}{usual:7.2f}{errors[np.abs(errors).argmax()]:+9.2f}"
-            f"{np.median([s.u95 for s in ours]):7.1f}{100 * np.mean([s.held for s in ours]):7.1f}{prescribed:16.1f}{verdict}"
+            f"{width:7.1f}{held:7.1f}{prescribed:16.1f}{verdict}"
         )
     held, width = np.mean([score.held for score in refined]), np.median([score.u95 for score in refined])
     print(f"{100 * held:.1f} % of {len(refined)} intervals hold the truth (target 93); median U95 {width:.1f} % (8).")

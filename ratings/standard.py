@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from cable.circuit import Circuit, FirstOrderCircuit, Losses
 from cable.parameters import ThermalModel
@@ -62,10 +63,16 @@ class StandardRating:
             return Losses(joule)
         return Losses(joule, self.model.cable.dielectric_loss, self.sheath_factor * joule)
 
+    @cached_property
+    def _circuits(self) -> tuple[Circuit, FirstOrderCircuit]:
+        """That of the cable to rate, and the reduced one of the test."""
+        return Circuit.of(self.model), Circuit.of(self.tested or self.model).reduced(Losses(1.0))
+
     def _first_order(self, losses: Losses) -> FirstOrderCircuit:
         if self.measured is None:
             raise ValueError("an emergency rating needs the measured T and C")
-        now, then = Circuit.of(self.model).reduced(losses), Circuit.of(self.tested or self.model).reduced(Losses(1.0))
+        circuit, then = self._circuits
+        now = circuit.reduced(losses)
         return FirstOrderCircuit(
             self.measured.resistance * now.resistance / then.resistance,
             self.measured.capacity * now.capacity / then.capacity,
@@ -75,9 +82,11 @@ class StandardRating:
         """Conductor and surface under the preload. Eq. 7 then keeps the surface where it is."""
         conductor = surface = self.duty.outside
         for _ in range(100):
-            losses = self._losses(preload, min(conductor, self.duty.limit))
+            before, losses = conductor, self._losses(preload, min(conductor, self.duty.limit))
             surface = self.duty.outside + self.external * (losses.conductor + losses.dielectric + losses.sheath)
             conductor = surface + losses.equivalent * self._first_order(losses).resistance
+            if abs(conductor - before) < 1e-10:
+                break
         return conductor, surface
 
     def ampacity(self) -> Ampere:

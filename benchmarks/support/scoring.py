@@ -44,8 +44,8 @@ def scores(results, truth, answer="refined"):
     ]
     rated = truth["de_energised_ampacity"]
     found.append(of_rating(KINDS[1], KINDS[1], Rater(results, duty(rated)).ampacity(), rated["current_a"]))
-    for conditions, cases in groupby(truth["de_energised_emergency"], duty):
-        cases, kind = list(cases), KINDS[2 + conditions.in_air]
+    for conditions, group in groupby(truth["de_energised_emergency"], duty):
+        cases, kind = list(group), KINDS[2 + conditions.in_air]
         ratings = Rater(results, conditions).emergency_times([(case["preload_a"], case["current_a"]) for case in cases])
         for rating, case in zip(ratings, cases, strict=True):
             found.append(of_rating(kind, f"{kind}, to {conditions.limit:g} °C", rating, case["duration_s"]))

@@ -26,7 +26,7 @@ class Budget(Settings):
     calculated_resistance_pct: float = Field(default=2.0, ge=0, le=30)
     measured_resistance_pct: float = Field(default=1.0, ge=0, le=30)
     diameter_mm: float = Field(default=0.1, ge=0, le=5)  # each of d1 to d4
-    conductor_capacity_pct: float = Field(default=2.0, gt=0, le=30)  # on which the calorimetry rests
+    conductor_capacity_pct: float = Field(default=2.5, gt=0, le=30)  # on which the calorimetry rests
     # A sensor in a hole reads low by this share of the difference to the surface. No test can show it. If it is not
     # given, it is estimated from how far the conductor's sensors disagree.
     expected_stem_error_pct: float | None = Field(default=None, ge=0, le=10)
@@ -38,5 +38,5 @@ class Budget(Settings):
     spread_share: float = Field(default=0.25, ge=0, le=1)
     lone_sensor_spread_pct: float = Field(default=2.5, ge=0, le=20)  # of its rise, where a place has one sensor
     unmeasured_ends_k: float = Field(default=2.0, ge=0, le=50)  # at 90 °C, where the ends have no sensors
-    model_resistivity_pct: float = Field(default=0.5, ge=0, le=20)
+    model_resistivity_pct: float = Field(default=1.0, ge=0, le=20)
     model_capacity_pct: float = Field(default=2.0, ge=0, le=30)

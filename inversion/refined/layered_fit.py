@@ -38,7 +38,7 @@ class Solution:
         covariance = np.linalg.inv(
             self.jacobian.T @ self.jacobian + np.diag([priors[key] ** -2 for key in self.values])
         )
-        return dict(zip(self.values, (covariance @ self.pull).tolist(), strict=True)), covariance
+        return dict(zip(self.values, (covariance @ self.pull).tolist(), strict=True)), covariance.astype(float)
 
 
 def residuals(model: SampleModel, response: Response) -> list[tuple[Array, Kelvin]]:

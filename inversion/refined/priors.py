@@ -65,7 +65,7 @@ def _metal_by_resistance(core: Conductor) -> float:
 
 def capacity_share(core: Conductor, budget: Budget) -> float:
     """The 95 % uncertainty of the conductor's heat capacity."""
-    return math.hypot(budget.conductor_capacity_pct / 100, math.log(_metal_by_resistance(core)) * 0.75)
+    return math.hypot(budget.conductor_capacity_pct / 100, math.log(_metal_by_resistance(core)))
 
 
 def _explaining_the_measurement(cable: Cable) -> Cable:

@@ -104,7 +104,9 @@ def misfit_influences(model: SampleModel, response: Response) -> list[Influence]
         read = line.read[inner] & line.read[outer]
         drop, computed = ((values[inner] - values[outer])[0, read] for values in (response.readings, response.computed))
         left = drop - computed
-        share = math.sqrt(max(left[1:] @ left[:-1], 0.0) / max(drop @ drop, 1e-9))  # noise has no such correlation
+        share = math.sqrt(
+            max(float(left[1:] @ left[:-1]), 0.0) / max(float(drop @ drop), 1e-9)
+        )  # noise has no such correlation
         faces = [Place.CONDUCTOR, *(shell.outside for shell in model.start.cable.shells)]
         layers = list(model.start.resistivity)[faces.index(inner) : faces.index(outer)]
         found.append(_influence("misfit", {f"resistivity.{layer}": _HIDDEN_MISFIT * share for layer in layers}))

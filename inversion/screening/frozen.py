@@ -37,7 +37,7 @@ def _had_to_move(stretch: Log, place: Place, on: Mask) -> bool:
     moved = {other: float(np.nanmax(row) - np.nanmin(row)) for other, row in others.items()}
     if place not in _IN_THE_CONDUCTOR:
         inside = [moved[other] for other in RADIAL_ORDER[: RADIAL_ORDER.index(place)] if other in moved]
-        return bool(inside) and inside[-1] > _FAR and np.ptp(stretch.time) > _HEAT_ARRIVES
+        return bool(inside and inside[-1] > _FAR and np.ptp(stretch.time) > _HEAT_ARRIVES)
     if place is not Place.CONDUCTOR and moved.get(Place.CONDUCTOR, 0.0) > 2 * _FAR:
         return True
     # Without current a hot conductor cools, and with it a conductor is never overtaken by a layer outside it.

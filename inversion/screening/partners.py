@@ -155,6 +155,7 @@ def _mismatch(difference: Array, sound: _SoundDifference) -> tuple[float, Fault]
     varied = np.ptp(rise) > max(top / 2, 2.0)
     causes = [rise if varied else np.full_like(rise, top), np.ones_like(rise), rate]
     (slope, offset, _), left = _explained(difference, causes, [np.inf, np.inf if varied else 1e-9, _LAG])
+    wandering = float(np.quantile(np.abs(left), 0.98))
     if sound.gap is not None:
         # An eccentric core's pattern forms late and changes as the gap closes. A loose sensor misses a fixed share.
         shape = _explained(difference, causes[:2], [np.inf] * 2)[1]
@@ -183,7 +184,8 @@ def _mismatch(difference: Array, sound: _SoundDifference) -> tuple[float, Fault]
     }
     fault = max(scores, key=scores.__getitem__)
     # A step or a drift also shows as some offset and some slope, but neither of those shows as a drift.
-    unsteady = scores[Fault.DRIFTING] > 1 and fault is not Fault.SPIKING
+    drifted = wandering > wander and (fault is Fault.OFFSET or scores[Fault.DRIFTING] > 1)
+    unsteady = drifted and fault is not Fault.SPIKING
     return float(scores[fault]), Fault.DRIFTING if unsteady else fault
 
 

@@ -6,6 +6,7 @@ from cable.places import LAYER_NAMES, Layer, Place
 from cable.words import Text, lowered, msg
 from inversion.screening.findings import Fault
 from procedures.display.summary import NOT_USABLE
+from procedures.results.run_facts import RunFacts
 from procedures.results.schema import Doubt, Refined, Results
 
 IMPOSSIBLE = frozenset({"heat_balance", "sample", "frozen", "no_fit", "misfit"})
@@ -40,6 +41,7 @@ def _doubt(code: str, text: Text, blocking: bool = False) -> Doubt:
 def _found(results: Results) -> Iterator[Doubt]:
     yield from _on_sensors(results)
     yield from _on_the_heat(results)
+    yield from _on_the_current(results.run)
     yield from _on_materials(results)
     if results.refined:
         yield from _on_the_fit(results.refined)
@@ -91,6 +93,18 @@ def _on_the_heat(results: Results) -> Iterator[Doubt]:
             ratio=ratio,
         )
         yield _doubt("heat_balance", text, blocking=not 0.8 < ratio < 1.25)
+
+
+def _on_the_current(run: RunFacts | None) -> Iterator[Doubt]:
+    if run and run.current_typed:
+        text = msg(
+            "The current was typed by the operator, not logged, so it may have drifted between the entries. "
+            "Give its true uncertainty as current_pct in the analysis settings."
+        )
+        yield _doubt("typed_current", text)
+    if run and not all(each.current_known for each in run.interruptions):
+        text = msg("Nobody knows when the current went off during an interruption, so the log has a guess there.")
+        yield _doubt("unknown_current", text)
 
 
 def _on_materials(results: Results) -> Iterator[Doubt]:
