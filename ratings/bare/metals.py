@@ -1,6 +1,6 @@
 """The metals of bare conductors: hard-drawn, and taken far enough above 20 °C that their heat capacity grows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cable.materials import CONDUCTORS, SHEATHS, Metal
 from cable.resistance import dc_resistance
@@ -9,7 +9,7 @@ from cable.units import Celsius, OhmMetre, PerKelvin, Value
 
 @dataclass(frozen=True)
 class BareMetal(Metal):
-    density: float  # kg/m³
+    density: float = field()  # kg/m³; required here, though Metal has a default
     capacity_growth: PerKelvin  # of the heat capacity, at 20 °C
     modulus: float  # Young's, Pa
     short_circuit_limit: Celsius
