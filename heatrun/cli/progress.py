@@ -71,7 +71,6 @@ def following(folder: Path, language: Language) -> Iterator[None]:
 
 def _follow(folder: Path, language: Language, seen: int, done: threading.Event) -> None:
     last, told, caller = False, -_LINE_EVERY, _Caller(folder, language, done)
-    held_back = None
     live = Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
     with suppress(OSError), live:  # the terminal may have gone
         while not last:
@@ -83,9 +82,6 @@ def _follow(folder: Path, language: Language, seen: int, done: threading.Event) 
             for entry in (entry for entry in now.events if entry.id > seen):
                 err.print(_line(entry, language), style=_STYLES.get(entry.kind), soft_wrap=True)
                 seen = entry.id
-            if now.held_back and not held_back and not err.is_terminal:
-                err.print(_progress(now, language), soft_wrap=True)
-            held_back = now.held_back
             if now.live and (asked := prompt(now)):
                 live.update("", refresh=err.is_terminal and not caller.began)
                 caller.call(now, asked)  # in whole lines, since a line that is redrawn would wipe what is being typed

@@ -25,6 +25,7 @@ from rig.control.state import Scan, State
 from rig.instruments import Command, TypedSource
 
 _REMIND_EVERY: Second = 300.0
+_NOBODY_COMES: Second = 7200.0  # only to a simulation that never waits, which would otherwise fill the disk
 
 _SWITCH_OFF = Notice("alarm", "switch-off", msg("SWITCH THE CURRENT OFF NOW. heatrun cannot do it on this rig"))
 _SEEN_OFF = Notice("phase", "off", msg("The current is seen to be off"))
@@ -82,22 +83,24 @@ class ManualLoop(Loop):
         return Decision(state, replace(ends, enabled=state.phase.powered, current=asked), notices)
 
     def _take(self, state: State, notices: Sequence[Notice]) -> None:
+        if state.outcome == "tripped" and not self._state.outcome:
+            self._evidence = Evidence()  # the trip may be the only sign of a current that was thought to be off
         super()._take(state, [_COOL if each == notice(Phase.COOL) else each for each in notices])
 
     def _observe(self, scan: Scan) -> None:
         """Take in what flows, and whether it is off."""
         reading = scan.source.current if scan.source and math.isfinite(scan.source.current) else None
-        typed, flows = self._rig_file.source.current_is_typed, (reading or 0.0) >= LEAST_CURRENT
+        flowed, flows = self._flowing >= LEAST_CURRENT, (reading or 0.0) >= LEAST_CURRENT
         if reading is not None:
             self._flowing = max(reading, 0.0)
-        if flows or typed:
-            self._said_off = not flows
         if self._state.phase.powered and not self._state.outcome:
-            self._evidence = Evidence()
+            self._evidence, self._said_off = Evidence(), False
         elif flows or not self._evidence.off:
+            # A reading that falls to zero on request is an answer. One that was zero before may be a broken meter.
+            self._said_off = not flows and (self._said_off or (flowed and reading is not None))
             room = self._state.estimate.room if self._state.estimate else None
-            meter, conductor = None if typed else reading, self._places(scan).get(Place.CONDUCTOR)
-            self._evidence = witness(self._evidence, scan.time, meter, self._said_off, conductor, room)
+            conductor = self._places(scan).get(Place.CONDUCTOR)
+            self._evidence = witness(self._evidence, scan.time, reading, self._said_off, conductor, room)
 
     def _places(self, scan: Scan) -> dict[Place, Celsius]:
         readings, (low, high) = scan.readings or {}, PLAUSIBLE
@@ -139,9 +142,12 @@ class ManualLoop(Loop):
         """Go on logging and calling for the operator, for as long as it takes."""
         signals, began, reminded = self._signals, self._now(), self._now()
         # Ctrl-C may have ended the test; only one more, or the system, ends this watch.
-        patience = signals.count
+        patience, longest = signals.count, math.inf if math.isfinite(self._around.speed) else _NOBODY_COMES
+        self._standing &= {_SWITCH_OFF.key}
         try:
             while not self._evidence.off and not signals.final and signals.count == patience:
+                if self._now() - began > longest:
+                    break
                 # An operator who is at the source already need not be called, but a trip always calls.
                 overdue = self._now() - began > self._hand.reaction and self._flowing >= LEAST_CURRENT
                 calm = self._state.outcome in ("finished", "stopped") and not overdue

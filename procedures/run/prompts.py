@@ -59,10 +59,8 @@ def _step(state: Status) -> Prompt:
     if step.current_a:
         now = msg("Set the current to {current:.0f} A", current=step.current_a)
         return Prompt(now, then, urgency)
-    if state.current_a is None or (state.current_a < LEAST_CURRENT and not state.current_is_typed):
+    if (state.current_a or 0.0) < LEAST_CURRENT:
         then = msg("heatrun waits to see the conductor cool. If it cannot, enter 0 A to say that the current is off")
-    elif state.current_a < LEAST_CURRENT:
-        then = msg("heatrun waits to see the conductor cool")
     return Prompt(msg("Switch the current off now"), then, urgency, to_switch_off=True)
 
 

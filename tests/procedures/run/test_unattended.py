@@ -95,3 +95,15 @@ def test_it_is_switched_off_twenty_minutes_after_the_operator_was_last_heard(tmp
     alarms = [(alarm.code, alarm.time_s) for alarm in status(tmp_path).alarms]
     near = lambda time: pytest.approx(time, abs=15)  # noqa: E731
     assert alarms == [("operator-absent", near(900)), ("operator-absent", near(1850)), ("unattended", near(2150))]
+
+
+def test_the_terminal_says_why_the_current_is_held_back(play, tmp_path, heatrun):
+    shown = []
+
+    def look():
+        shown.extend([status(tmp_path).held_back, heatrun("status", tmp_path, "--lang", "zh").out.splitlines()[1]])
+        send_action(tmp_path, Action("abort"))
+
+    play({60: look}, max_current_a=900)
+    reason, line = shown
+    assert "486 A" in reason.en and reason.zh in line  # 54 % of the limit, until the meter is proved
