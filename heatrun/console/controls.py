@@ -11,11 +11,11 @@ from heatrun.console import form_values, jobs
 from heatrun.console.actions import action, command
 from heatrun.console.frame import run_address
 from heatrun.console.handover import download_button
-from heatrun.console.labels import LABELS
 from heatrun.console.launcher import launch
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import CANCEL, SWITCH_ON, box, button, confirm, dialog, link_button
 from heatrun.console.workers import patiently
+from procedures.labels import LABELS
 from procedures.run import Status
 from procedures.run.attendance import PROMISE
 from procedures.run.prompts import CANNOT_SWITCH_OFF

@@ -17,11 +17,11 @@ from cable.settings import Model, parse_settings
 from cable.words import Text, msg, say
 from heatrun.console import form_values as values
 from heatrun.console.actions import guarded
-from heatrun.console.labels import CHOICES, LABELS
 from heatrun.console.uploads import file_drop, keep
 from heatrun.console.visit import current_visit, tr
 from heatrun.console.widgets import REMOVE, Words, box, button, field
 from procedures.files import SETTINGS_LIMIT, read_settings
+from procedures.labels import CHOICES, LABELS
 
 MOST_ITEMS = 200  # of a list that is drawn field by field
 # A key, unless it is quoted as what was typed. The blanks that part it from Chinese go with it.

@@ -4,7 +4,7 @@ import re
 
 from cable.errors import InputError
 from cable.words import Language, Text, msg
-from heatrun.console.labels import LABELS
+from procedures.labels import LABELS
 
 _PLACES = msg(
     "In step 2, place the current, the conductor and a layer outside it. A current that was not logged goes in step 1"

@@ -13,12 +13,12 @@ from heatrun.console.actions import action, guarded
 from heatrun.console.form import Form
 from heatrun.console.frame import run_address
 from heatrun.console.handover import DetailsEditor
-from heatrun.console.labels import LABELS
 from heatrun.console.reading import ReadingOptions
 from heatrun.console.sample_editor import SampleEditor
 from heatrun.console.uploads import FileSlot, file_drop, keep
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import box, card, mark, muted, notice, picture, step, tick_box
+from procedures.labels import LABELS
 from procedures.logs import ROLE_NAMES, ChannelMap, ReadOptions
 
 _DROP = msg("Drop the logger's file here, or click to choose it")

@@ -2,8 +2,8 @@ import pytest
 
 from cable.sample import Sample
 from heatrun.console import form_values as values
-from heatrun.console.labels import CHOICES, LABELS
 from procedures import bare, buried
+from procedures.labels import CHOICES, LABELS
 from procedures.report import ReportDetails
 
 NUMBERS, ROWS = tuple[float, ...], tuple[tuple[float, ...], ...]
