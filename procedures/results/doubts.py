@@ -39,6 +39,12 @@ def _doubt(code: str, text: Text, blocking: bool = False) -> Doubt:
 
 
 def _found(results: Results) -> Iterator[Doubt]:
+    if results.run and results.run.alterations:
+        text = msg(
+            "The record was altered after it was written: {what}. Restore it from a backup.",
+            what=results.run.alterations,
+        )
+        yield _doubt("altered", text, blocking=True)
     yield from _on_sensors(results)
     yield from _on_the_heat(results)
     yield from _on_the_current(results.run)

@@ -66,3 +66,4 @@ class RunFacts(Fact):
     interruptions: tuple[Interruption, ...] = ()
     dropped_sensors: tuple[str, ...] = ()  # those that the controller stopped trusting
     largest_end_difference_k: float | None = None  # while current flowed
+    alterations: tuple[Text, ...] = ()  # what the record's hash chain shows was changed afterwards

@@ -8,6 +8,8 @@ from cable.words import Language
 from procedures.analysis.analyse_log import Analysis, analyse
 from procedures.analysis.settings import AnalysisSettings
 from procedures.results.schema import LogSource, Results
+from procedures.run.chain import check_chain
+from procedures.run.record import open_record
 from procedures.run.stored import read_run
 
 if TYPE_CHECKING:
@@ -24,6 +26,8 @@ def analyse_run(
     """Analyse a run's record, finished or not. `sample` stands in for the recorded one, to correct a dimension."""
     folder = Path(folder)
     stored = read_run(folder)
+    with open_record(folder) as database:
+        facts = stored.facts.model_copy(update={"alterations": check_chain(database).faults})
     if sample is not None and sample.conductor.measured is None:  # keep the resistance that the rig measured
         core = sample.conductor.model_copy(update={"measured": stored.sample.conductor.measured})
         sample = sample.model_copy(update={"conductor": core})
@@ -32,7 +36,7 @@ def analyse_run(
         stored.log,
         sample or stored.sample,
         source=source,
-        run=stored.facts,
+        run=facts,
         settings=settings,
         with_ratings=with_ratings,
     )

@@ -14,7 +14,7 @@ from cable.errors import InputError
 from cable.words import msg
 from procedures.files import write_file
 from procedures.run.folder import OUTPUT_NAME, RIG_NAME, claim
-from procedures.run.record import FORMAT_VERSION, open_record, read_header
+from procedures.run.record import open_record, read_header, take_up
 from procedures.run.secrets import Censor, concealed, secrets_in
 
 
@@ -47,7 +47,7 @@ def clean_claimed(folder: Path) -> None:
             for number, rig in rigs.items():
                 database.execute("UPDATE sessions SET rig = ? WHERE id = ?", (json.dumps(concealed(rig)), number))
             database.execute("UPDATE events SET en = censored(en), zh = censored(zh) WHERE kind IN ('alarm', 'trip')")
-            database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            take_up(database)
         _wipe(database, folder)
 
 

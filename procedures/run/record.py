@@ -15,6 +15,7 @@ from cable.foreign import why
 from cable.settings import refuse_newer
 from cable.units import Second
 from cable.words import msg
+from procedures.run import chain
 from procedures.run.folder import RECORD_NAME, is_run, sqlite_uri
 from rig.control.notices import Notice
 from rig.instruments import Command, SourceState
@@ -77,7 +78,6 @@ class Record:
         self.database.execute("PRAGMA journal_mode = WAL")
         # Either way a commit outlives the program. Only a real test pays for its outliving a power cut too.
         self.database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
-        self._insert = f"INSERT INTO scans VALUES (NULL{', ?' * (12 + len(self._sensors))})"
         (folder / _RESERVE_NAME).write_bytes(bytes(range(256)) * (_RESERVE_SIZE // 256))
 
     def create(self, sample: object, rest_attested_h: float | None, simulation: object) -> None:
@@ -88,14 +88,15 @@ class Record:
         )
         described = json.dumps(sample), json.dumps(self._sensors), rest_attested_h, json.dumps(simulation)
         self.database.execute("INSERT INTO run VALUES (?, ?, ?, ?)", described)
+        chain.start_chain(self.database)  # last: it links all that is there
+        chain.seal(self.database)
 
     def begin(self, session: Session, notices: Iterable[Notice], checkpoint: Mapping[str, object]) -> None:
         about = session.operator, session.program, json.dumps(session.rig), json.dumps(session.instruments)
-        added = self.database.execute(
-            "INSERT INTO sessions VALUES (NULL, ?, ?, ?, ?, ?, ?)", (session.time, session.utc.isoformat(), *about)
-        )
-        self._session = added.lastrowid or 0
-        self.database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")  # of an older record that is resumed
+        if not self.database.in_transaction:  # a resume
+            self.database.execute("BEGIN IMMEDIATE")
+            take_up(self.database)
+        self._session = chain.insert(self.database, "sessions", (session.time, session.utc.isoformat(), *about))
         self.commit(session.time, session.utc, None, notices, checkpoint)
 
     def commit(
@@ -103,9 +104,10 @@ class Record:
     ) -> None:
         with self.database:
             if row is not None:
-                self.database.execute(self._insert, (self._session, time, utc.timestamp(), *self._cells(row)))
+                chain.insert(self.database, "scans", (self._session, time, utc.timestamp(), *self._cells(row)))
             _add_events(self.database, self._session, time, utc, notices)
             self.database.execute("REPLACE INTO checkpoint VALUES (1, ?)", (json.dumps(checkpoint),))
+            chain.seal(self.database)
 
     def _cells(self, row: Row) -> list[object]:
         source, sent, raw = row.source, row.sent, row.raw or {}
@@ -134,13 +136,28 @@ class Record:
 
 
 def _add_events(
-    database: sqlite3.Connection, session: int, time: Second, utc: datetime, notices: Iterable[Notice]
+    database: sqlite3.Connection,
+    session: int,
+    time: Second,
+    utc: datetime,
+    notices: Iterable[Notice],
+    chained: bool = True,
 ) -> None:
     for each in notices:
         # A path or a name that the system could not decode must not make the record unwritable.
         words = [text.encode(errors="replace").decode() for text in (each.text.en, each.text.zh)]
         cells = session, time, utc.isoformat(), each.kind, each.code, each.subject, each.since, *words
-        database.execute("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", cells)
+        if chained:
+            chain.insert(database, "events", cells)
+        else:
+            database.execute("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", cells)
+
+
+def take_up(database: sqlite3.Connection) -> None:
+    """Bring a record to today's format, in the transaction that adds to it."""
+    chain.take_up(database)
+    chain.seal(database)
+    database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
 def append_events(folder: Path, notices: Iterable[Notice]) -> None:
@@ -149,7 +166,13 @@ def append_events(folder: Path, notices: Iterable[Notice]) -> None:
         header = read_header(database)
         database.rollback()  # a reader that turns writer cannot wait for the lock
         with database:
-            _add_events(database, max(header.sessions), header.checkpoint["time_s"], datetime.now(UTC), notices)
+            database.execute("BEGIN IMMEDIATE")
+            if chained := chain.has_chain(database):  # a note leaves a record of format 1 in that format
+                chain.take_up(database)
+            time = header.checkpoint["time_s"]
+            _add_events(database, max(header.sessions), time, datetime.now(UTC), notices, chained)
+            if chained:
+                chain.seal(database)
 
 
 @contextmanager
