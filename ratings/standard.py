@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from cable.circuit import Circuit, FirstOrderCircuit, Losses
 from cable.parameters import ThermalModel
-from cable.units import Ampere, Celsius, Kelvin, KelvinMetrePerWatt, OhmPerMetre, Second, WattPerMetre
+from cable.units import Ampere, Array, Celsius, Kelvin, KelvinMetrePerWatt, OhmPerMetre, Second, WattPerMetre
 from ratings.duty import Duty
+from ratings.endless_cable import RUNAWAY
 
 
 def ampacity(
@@ -112,3 +115,17 @@ class StandardRating:
             heat = heat_for_time(self._first_order(losses), duration, conductor - surface, self.duty.limit - surface)
             current = math.sqrt(max(heat - losses.dielectric / 2, 0.0) / resistance)
         return current
+
+    def follow(self, time: Array, current: Array, surface: Array, start: Celsius) -> Array:
+        """The conductor by eq. 7, one short step after another. A row's current and surface hold until the next."""
+        course = [start]
+        for step, amperes, outside in zip(np.diff(time).tolist(), current.tolist(), surface.tolist(), strict=False):
+            before = after = course[-1]
+            for _ in range(2):  # the second pass takes R at the step's mean temperature
+                losses = self._losses(amperes, (before + after) / 2)
+                circuit = self._first_order(losses)
+                final = outside + losses.equivalent * circuit.resistance
+                after = final + (before - final) * math.exp(-step / (circuit.resistance * circuit.capacity))
+                after = min(after, RUNAWAY)
+            course.append(after)
+        return np.array(course)
