@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import signal
 import subprocess
 import sys
 import time
@@ -11,7 +10,7 @@ from contextlib import contextmanager
 
 import pytest
 
-posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send one process these signals")
+from tests.processes import send
 
 
 @pytest.fixture(scope="module")
@@ -92,13 +91,12 @@ def test_a_failed_check_exits_with_3_and_still_answers(heatrun, folder, tmp_path
     assert "The word order is wrong" in outcome.err
 
 
-@posix
 def test_a_live_check_that_is_ended_or_killed_leaves_no_current(heatrun, sample, tmp_path):
     with served(sample, tmp_path, "--speed", 20):
-        for stop, by_the_watchdog in ((signal.SIGTERM, False), (signal.SIGKILL, True)):
+        for stop, by_the_watchdog in (("SIGTERM", False), ("SIGKILL", True)):
             with started("check", "--rig", tmp_path / "rig.toml", "--live", "--yes") as checking:
                 wait_for(lambda: trace(tmp_path)[-1]["current_a"] > 150)
-                checking.send_signal(stop)
+                send(checking, stop)
                 assert "Traceback" not in checking.communicate()[1]
             ended = trace(tmp_path)[-1]["time_s"]
             wait_for(lambda: trace(tmp_path)[-1]["current_a"] == 0)
@@ -107,12 +105,11 @@ def test_a_live_check_that_is_ended_or_killed_leaves_no_current(heatrun, sample,
             assert any("latched" in check["detail"] for check in checks) == by_the_watchdog
 
 
-@posix
 def test_it_ends_cleanly_and_starts_again_on_the_same_files(heatrun, sample, tmp_path):
-    for stop in (signal.SIGINT, signal.SIGTERM):
+    for stop in ("SIGINT", "SIGTERM"):
         with served(sample, tmp_path, "--speed", 100, "--fault", "emergency-stop", "--json") as process:
             assert "Emergency stop: Pressed" in heatrun("check", "--rig", tmp_path / "rig.toml").err
-            process.send_signal(stop)
+            send(process, stop)
             assert json.loads(process.first_line + process.stdout.read())["speed"] == 100
             assert process.wait() == 0
     gone = heatrun("check", "--rig", tmp_path / "rig.toml")

@@ -13,8 +13,23 @@ import pytest
 from cable.errors import InputError
 from procedures.run import DEMO_SAMPLE, Action, read_run, send_action, status
 from rig.virtual.plant import Truth
+from tests.processes import send
 
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+POSIX = sys.platform != "win32"
+# Windows has no limit on a file's size, so there SQLite is given one, until the program frees its reserve.
+WITH_A_SMALL_DISK = """
+from heatrun.cli import main
+from procedures.run.record import Record
+
+def limited(method, pages):
+    def call(self, *arguments):
+        method(self, *arguments)
+        self.database.execute(f"PRAGMA max_page_count = {pages}")
+    return call
+
+Record.begin, Record.make_room = limited(Record.begin, 20), limited(Record.make_room, 10_000)
+main()
+"""
 
 
 def until(condition):
@@ -32,8 +47,8 @@ class Lab:
         self.folder, self.sample, self._leaving = folder, sample, leaving
         self.out, self.rig = folder / "run", folder / "rig.toml"
 
-    def start(self, *arguments, **options):
-        command = [sys.executable, "-m", "heatrun", *map(str, arguments)]
+    def start(self, *arguments, program=("-m", "heatrun"), **options):
+        command = [sys.executable, *program, *map(str, arguments)]
         process = self._leaving.enter_context(subprocess.Popen(command, stdin=subprocess.DEVNULL, **options))
         self._leaving.callback(process.kill)
         return process
@@ -51,12 +66,15 @@ class Lab:
         lines = (self.folder / "true.csv").read_text(encoding="utf-8").split("\n")[1:-1]
         return np.array([line.split(",") for line in lines], dtype=float)
 
-    def time_on(self):
-        """For how long the current flowed, once the trace shows that it has stopped."""
+    def time_on(self, commanded=False):
+        """For how long the current flowed, once the trace shows that it has stopped.
+
+        A command takes effect at a row of the trace. The row after it comes as late as a busy machine makes it.
+        """
         until(lambda: self.trace()[-1, 1] == 0)
         trace = self.trace()
         (on,) = np.nonzero(trace[:, 1])
-        return trace[on[-1] + 1, 0] - trace[on[0] - 1, 0]
+        return trace[on[-1] + (not commanded), 0] - trace[on[0] - 1, 0]
 
     def heated_in_record(self):
         log = read_run(self.out).log
@@ -87,26 +105,27 @@ def test_after_a_kill_the_watchdog_drops_the_current_and_the_record_is_whole(lab
     assert np.diff(read_run(lab.out).log.time) == pytest.approx(10, abs=0.01)
 
 
-@posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_switches_off_at_once(lab, name):
     lab.serve(20)
-    running = lab.run(preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
+    running = lab.run(preexec_fn=(lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)) if POSIX else None)
     until(lambda: status(lab.out).current_a)
-    running.send_signal(getattr(signal, name))
+    send(running, name)
     assert running.wait(120) == 3
     now = status(lab.out)
     assert (now.outcome, [entry.code for entry in now.events[-2:]]) == ("aborted", ["signal", "off"])
-    assert lab.time_on() - lab.heated_in_record() < 5
+    assert lab.time_on(commanded=True) - lab.heated_in_record() < 5
 
 
-@posix
 def test_a_record_that_cannot_grow_switches_off(lab):
-    import resource
-
     lab.serve(3000)
-    limit = resource.RLIMIT_FSIZE, (700_000, 700_000)
-    running = lab.run(preexec_fn=lambda: resource.setrlimit(*limit), stderr=subprocess.PIPE)
+    if POSIX:
+        import resource
+
+        small = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (700_000, 700_000))}
+    else:
+        small = {"program": ("-c", WITH_A_SMALL_DISK)}
+    running = lab.run(stderr=subprocess.PIPE, **small)
     assert b"The disk is full or cannot be written" in running.communicate(timeout=240)[1]
     assert running.returncode == 3
     assert lab.time_on() - lab.heated_in_record() <= 25

@@ -4,9 +4,15 @@ It knows only what the PLC's program uses. It is no compiler, and says nothing o
 """
 
 import re
+import sys
 from types import SimpleNamespace
 
+import pytest
 import tree_sitter
+
+if sys.platform == "win32":
+    pytest.importorskip("tree_sitter_iec61131_3_st", reason="the grammar has no wheel, and needs a C compiler")
+
 import tree_sitter_iec61131_3_st
 
 FAMILIES = {"INT": "integer", "UINT": "integer", "DINT": "integer"}
