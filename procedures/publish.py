@@ -7,10 +7,11 @@ from cable.errors import InputError
 from cable.words import Language, msg
 from procedures.analysis.analyse_log import Analysis
 from procedures.files import write_file
-from procedures.report import DETAILS_NAME, ReportDetails, read_details, render_report, render_workbook
+from procedures.report import DETAILS_NAME, ReportDetails, read_details, render_files
 from procedures.results.schema import RESULTS_NAME
 
 REPORT_NAME = "report.pdf"
+WORD_NAME = "report.docx"
 WORKBOOK_NAME = "results.xlsx"
 
 
@@ -19,7 +20,7 @@ def require_unused(folder: Path) -> None:
     another = msg("Choose another folder with --out")
     if folder.exists() and not folder.is_dir():
         raise InputError(msg("is a file, not a folder"), another, folder)
-    for name in (RESULTS_NAME, REPORT_NAME, WORKBOOK_NAME):
+    for name in (RESULTS_NAME, REPORT_NAME, WORD_NAME, WORKBOOK_NAME):
         if (folder / name).exists():
             raise InputError(msg("already holds a run's {name}", name=name), another, folder)
 
@@ -37,17 +38,19 @@ def publish(
     details: ReportDetails | None = None,
     replace: bool = False,
 ) -> None:
-    """Write results.json, report.pdf and results.xlsx. Earlier ones are kept unless `replace` is set."""
+    """Write results.json, report.pdf, report.docx and results.xlsx. Earlier ones are kept unless `replace` is set."""
     folder = Path(folder)
     if not replace:
         require_unused(folder)
+    files = render_files(analysis, language, details)
     contents = {
-        REPORT_NAME: render_report(analysis, language, details),
-        WORKBOOK_NAME: render_workbook(analysis, language, details),
+        WORKBOOK_NAME: files["xlsx"],
+        WORD_NAME: files["docx"],
+        REPORT_NAME: files["pdf"],
         RESULTS_NAME: analysis.results.to_json().encode(),
     }
-    # The workbook goes first: it is the one that Excel may hold open, and a refusal then leaves the three in step.
-    for name in (WORKBOOK_NAME, REPORT_NAME, RESULTS_NAME):
+    # Excel and Word may hold their files open, so those go first: a refusal then leaves the report and results in step.
+    for name in contents:
         write_file(folder / name, contents[name], replace=replace)
 
 

@@ -1,4 +1,4 @@
-"""The test report, as a PDF and as a workbook, and the particulars that a laboratory puts on it."""
+"""The test report, as a PDF, a Word file and a workbook, and the particulars that a laboratory puts on it."""
 
 from procedures.report.charts import fits_chart
 from procedures.report.details import (
@@ -9,17 +9,24 @@ from procedures.report.details import (
     read_details,
     save_details,
 )
-from procedures.report.pdf import render_report
-from procedures.report.workbook import render_workbook
+from procedures.report.document import Document
+from procedures.report.issue_mark import Change, IssueMark
+from procedures.report.rendering import render_document, render_files, render_report, render_word, render_workbook
 
 __all__ = [
     "DETAILS_NAME",
+    "Change",
+    "Document",
     "Equipment",
+    "IssueMark",
     "ReportDetails",
     "Signatory",
     "fits_chart",
     "read_details",
+    "render_document",
+    "render_files",
     "render_report",
+    "render_word",
     "render_workbook",
     "save_details",
 ]

@@ -1,12 +1,14 @@
-"""What a report is made of. The PDF and the workbook lay out the same blocks, so they cannot disagree."""
+"""What a report is made of. The PDF, the Word file and the workbook lay out the same blocks, so they cannot disagree."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar
 
-from cable.words import Language, Text, say
+from cable.words import Language, Text, msg, say
 from procedures.display.summary import NOT_DETERMINED, UNLIMITED
 from procedures.results.schema import Figure
 
@@ -16,7 +18,10 @@ if TYPE_CHECKING:
 Words: TypeAlias = Text | str
 Tone: TypeAlias = Literal["plain", "quiet", "strong", "good", "warn", "bad"]
 
+Row = TypeVar("Row")
+
 NOT_APPLICABLE = "–"
+MOST_ROWS = 600  # of one table or list on paper: some fifteen pages
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -64,6 +69,8 @@ class Pairs:
 
     rows: Sequence[tuple[Words, Cell]]
     title: Words = ""
+    label_mm: float = 44.0  # the labels' share of a page 170 mm wide
+    abreast: bool = False  # two to a line on paper
 
 
 @dataclass(frozen=True)
@@ -82,7 +89,7 @@ class Notice:
     tone: Tone
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Picture:
     draw: Callable[[Language], "matplotlib.figure.Figure"]
     caption: Words
@@ -106,6 +113,23 @@ class Chapter:
 def printable(words: Words, language: Language) -> str:
     """The words in one language, with a space for each character that neither a PDF nor XML can hold."""
     return _UNPRINTABLE.sub(" ", say(words, language).replace("\r\n", "\n"))
+
+
+def printed_length(text: str) -> int:
+    """In Latin letters, of which a Chinese character takes two."""
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(each) in "WF") for each in text)
+
+
+def abridged(rows: Sequence[Row], marker: Callable[[Text], Row]) -> Sequence[Row]:
+    """The start and the end of a list too long to print, with a row between that says so."""
+    if len(rows) <= MOST_ROWS:
+        return rows
+    gap = msg("{count} rows are left out here; the workbook has them all.", count=len(rows) - MOST_ROWS)
+    return [*rows[: MOST_ROWS // 2], marker(gap), *rows[-MOST_ROWS // 2 :]]
+
+
+def abridged_rows(table: Table) -> Sequence[Sequence[Cell]]:
+    return abridged(table.rows, lambda gap: [*[""] * (len(table.columns) - 1), Marked(gap, "warn")])
 
 
 def number(value: float | None, decimals: int | None = None, *, scale: float = 1.0) -> Cell:
@@ -147,6 +171,13 @@ def clock(seconds: float) -> str:
     """Time into the record as h:mm:ss."""
     minutes, second = divmod(round(abs(seconds)), 60)
     return f"{'−' if seconds <= -0.5 else ''}{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def local_time(moment: datetime, *, seconds: bool = False, keep_offset: bool = False) -> str:
+    """Such as 2026-03-02 16:00 +08:00, in this computer's time zone. A moment without a zone is in UTC."""
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    written = (moment if keep_offset else moment.astimezone()).isoformat(" ", "seconds")
+    return f"{written[: 19 if seconds else 16]} {written[19:]}"
 
 
 def _decimals(value: float, figures: int) -> int:

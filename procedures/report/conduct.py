@@ -1,10 +1,9 @@
 """The chapters on how the test went: compliance, deviations, warnings and the record of events."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
 
 from cable.words import Text, fill, joined, msg
-from procedures.report.blocks import Block, Cell, Chapter, Column, Marked, Paragraphs, Table, Words, clock
+from procedures.report.blocks import Block, Cell, Chapter, Column, Marked, Paragraphs, Table, Words, clock, local_time
 from procedures.report.details import ReportDetails
 from procedures.report.terms import NONE
 from procedures.results.run_facts import Event, RunFacts
@@ -98,7 +97,7 @@ def events_chapter(run: RunFacts | None) -> Chapter:
         return Chapter(title, sheet, [Paragraphs([unknown])])
     columns = [
         Column(msg("Time", context="since the start"), 0.9, numeric=True),
-        Column("UTC", 1.9),
+        Column(msg("Local time"), 2.6),
         Column(msg("Kind"), 1.2),
         Column(msg("Event"), 5.4),
     ]
@@ -107,8 +106,4 @@ def events_chapter(run: RunFacts | None) -> Chapter:
 
 
 def _event(event: Event) -> list[Cell]:
-    return [clock(event.time_s), utc(event.utc), _KINDS.get(event.kind, event.kind), event.text]
-
-
-def utc(moment: datetime) -> str:
-    return f"{moment.astimezone(UTC) if moment.tzinfo else moment:%Y-%m-%d %H:%M:%S}"
+    return [clock(event.time_s), local_time(event.utc, seconds=True), _KINDS.get(event.kind, event.kind), event.text]

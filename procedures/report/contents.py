@@ -1,25 +1,23 @@
-"""A whole report, before it is laid out: its first page, then its chapters."""
+"""The report of a heat run, before it is laid out: its first page, then its chapters."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import TYPE_CHECKING
 
-from cable.errors import InputError
-from cable.words import fill, joined, msg
+from cable.words import joined, msg
 from procedures.report import conduct, equipment, parameters, ratings, terms
 from procedures.report.blocks import Chapter, Pairs, Paragraphs, Words, clock
 from procedures.report.details import ReportDetails
+from procedures.report.document import Document, changes, date_of_issue, hash_rows
 from procedures.report.first_page import first_page, is_simulated
-from procedures.report.logo import Logo, read_logo
+from procedures.report.issue_mark import IssueMark
 from procedures.report.sample import sample_chapter
+from procedures.report.stationery import stationery_of
 from procedures.results.schema import Results
 
 if TYPE_CHECKING:
     from procedures.analysis.analyse_log import Analysis
 
 TITLE = msg("Test report: a cable's dynamic thermal parameters")
-SIMULATED = msg("SIMULATED: not a measurement")
 
 _METHODS = (
     msg(
@@ -36,20 +34,11 @@ _METHODS = (
 )
 
 
-@dataclass(frozen=True)
-class Contents:
-    details: ReportDetails
-    logo: Logo | None
-    simulated: bool
-    first_page: Chapter
-    chapters: Sequence[Chapter]
-
-
-def gather(analysis: "Analysis", details: ReportDetails | None) -> Contents:
-    results, details = analysis.results, details or ReportDetails()
-    issued = details.issue_date or datetime.now(UTC).astimezone().date()
-    logo, logo_warnings = _logo(details)
-    found = [*_calibration_warnings(results, details, issued), *results.warnings, *results.source.notes, *logo_warnings]
+def gather(analysis: "Analysis", details: ReportDetails | None, issue: IssueMark | None = None) -> Document:
+    results, details, issue = analysis.results, details or ReportDetails(), issue or IssueMark()
+    issued, stationery = date_of_issue(details, issue), stationery_of(details)
+    found = [*_calibration_warnings(results, details, issued), *results.warnings, *results.source.notes]
+    found += stationery.warnings
     warnings = list(dict.fromkeys(found))
     chapters = [
         sample_chapter(results),
@@ -64,20 +53,23 @@ def gather(analysis: "Analysis", details: ReportDetails | None) -> Contents:
         ratings.ampacity_chapter(results),
         ratings.emergency_chapter(results),
         conduct.events_chapter(results.run),
-        _provenance(results),
     ]
-    return Contents(details, logo, is_simulated(results), first_page(results, details, issued, len(warnings)), chapters)
-
-
-def _logo(details: ReportDetails) -> tuple[Logo | None, list[Words]]:
-    """A test that is over must get its report, even if the logo has since gone bad."""
-    if details.logo is None:
-        return None, []
-    try:
-        return read_logo(details.logo), []
-    except InputError as error:
-        left_out = msg("The logo is left out: {name} {problem}.")
-        return None, [fill(left_out, name=details.logo.name, problem=error.problem)]
+    if changed := changes(issue):
+        title = msg("Changes in this revision")
+        chapters.append(Chapter(title, msg("Changes", context="sheet of a workbook"), changed))
+    chapters.append(_provenance(results, issue))
+    return Document(
+        TITLE,
+        results.sample.name,
+        first_page(results, details, issue, len(warnings)),
+        chapters,
+        details,
+        is_simulated(results),
+        issue,
+        issue.hashes or [("", results.source.sha256)],
+        results.software_version,
+        stationery,
+    )
 
 
 def _calibration_warnings(results: Results, details: ReportDetails, issued: date) -> list[Words]:
@@ -85,13 +77,13 @@ def _calibration_warnings(results: Results, details: ReportDetails, issued: date
     return [msg("Calibration overdue: {instruments}.", instruments=joined(late))] if late else []
 
 
-def _provenance(results: Results) -> Chapter:
+def _provenance(results: Results, issue: IssueMark) -> Chapter:
     source = results.source
     extent = msg("{rows} rows over {duration} (h:mm:ss)", rows=source.rows, duration=clock(source.duration_s))
     rows: list[tuple[Words, Words]] = [
         (msg("Raw data"), source.name or terms.NOT_STATED),
         (msg("Extent"), extent),
-        (msg("SHA-256 of the raw data"), source.sha256 or terms.NOT_STATED),
+        *(hash_rows(issue.hashes) or [(msg("SHA-256 of the raw data"), source.sha256 or terms.NOT_STATED)]),
         (msg("Software"), f"heatrun {results.software_version}"),
     ]
     title = msg("Methods and traceability")

@@ -14,9 +14,11 @@ from cable.settings import Settings, SettingsFile
 from cable.words import msg
 from procedures.files import read_settings, write_file
 from procedures.report.logo import read_logo
+from procedures.report.word_template import read_template
 
 DETAILS_NAME = "report.toml"
 LOGO_NAME = "report-logo.png"
+TEMPLATE_NAME = "report-template.docx"
 
 
 def _unquoted_number(value: Any) -> Any:
@@ -68,6 +70,7 @@ class ReportDetails(SettingsFile):
     lab_address: Line = ""
     accreditation: Line = ""
     logo: Path | None = None  # in a file, relative to that file
+    word_template: Path | None = None  # likewise
     report_number: Line = ""
     customer: Line = ""
     customer_address: Line = ""
@@ -80,31 +83,32 @@ class ReportDetails(SettingsFile):
     instruments: tuple[Equipment, ...] = Field(default=(), max_length=200)
     signatories: tuple[Signatory, ...] = Field(default=(), max_length=6)
 
-    @field_validator("logo", mode="before")
+    @field_validator("logo", "word_template", mode="before")
     @classmethod
     def _blank_is_absent(cls, value: Any) -> Any:
         return None if value == "" else value
 
 
 def read_details(path: Path | str) -> ReportDetails:
-    """Open a details file, or a folder's `report.toml`. The logo is tried now, not after a ten-hour test."""
+    """Open a details file, or a folder's `report.toml`. The files that it names are tried now, not after a test."""
     path = Path(path)
     if path.is_dir():
         path /= DETAILS_NAME
     details = read_settings(path, ReportDetails)
-    if details.logo is None:
-        return details
-    logo = (path.parent / details.logo).absolute()
-    try:
-        read_logo(logo)
-    except InputError as error:
-        problem = msg("{logo} {problem}", logo=logo, problem=error.problem)
-        raise InputError(problem, error.remedy, path, "logo") from None
-    return details.model_copy(update={"logo": logo})
+    for key, read in (("logo", read_logo), ("word_template", read_template)):
+        if name := getattr(details, key):
+            file = (path.parent / name).absolute()
+            try:
+                read(file)
+            except InputError as error:
+                problem = msg("{logo} {problem}", logo=file, problem=error.problem)
+                raise InputError(problem, error.remedy, path, key) from None
+            details = details.model_copy(update={key: file})
+    return details
 
 
 def save_details(details: ReportDetails, folder: Path | str, *, replace: bool = False) -> Path:
-    """Keep the details in a folder as `report.toml`, with a copy of the logo, so that the folder stands alone."""
+    """Keep the details in a folder as `report.toml`, with copies of the files that they name."""
     path = Path(folder) / DETAILS_NAME
     if path.exists() and not replace:
         raise InputError(msg("exists already"), msg("Choose another folder"), path)
@@ -112,5 +116,8 @@ def save_details(details: ReportDetails, folder: Path | str, *, replace: bool = 
     if details.logo is not None:
         write_file(path.with_name(LOGO_NAME), read_logo(details.logo).png, replace=True)
         table["logo"] = LOGO_NAME
+    if details.word_template is not None:
+        write_file(path.with_name(TEMPLATE_NAME), read_template(details.word_template), replace=True)
+        table["word_template"] = TEMPLATE_NAME
     write_file(path, tomli_w.dumps(table), replace=True)
     return path

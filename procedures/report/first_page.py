@@ -5,14 +5,12 @@ from datetime import date
 from cable.words import Text, fill, joined, msg, sentences
 from procedures.display.summary import NOT_USABLE
 from procedures.report import conduct, equipment, parameters, ratings, terms
-from procedures.report.blocks import Block, Cell, Chapter, Column, Notice, Pairs, Signatures, Table, Tone, Words, number
+from procedures.report.blocks import Block, Cell, Chapter, Column, Notice, Pairs, Table, Tone, Words, local_time, number
 from procedures.report.details import ReportDetails
+from procedures.report.document import SIMULATED_NOTICE, date_of_issue, particulars, signatures
+from procedures.report.issue_mark import IssueMark
 from procedures.results.schema import Rating, Results
 
-_ROLES = (msg("Tested by"), msg("Checked by"), msg("Approved by"))
-_SIMULATED = Notice(
-    msg("Simulated test"), [msg("These data come from a simulation. They describe no real cable.")], "warn"
-)
 _MANUAL = msg("Current set by hand")
 _SEMICOLON = msg("; ")
 
@@ -21,12 +19,16 @@ def is_simulated(results: Results) -> bool:
     return results.source.simulated or bool(results.run and results.run.simulated)
 
 
-def first_page(results: Results, details: ReportDetails, issued: date, warnings: int) -> Chapter:
-    blocks: list[Block] = [_particulars(results, details, issued)]
+def first_page(results: Results, details: ReportDetails, issue: IssueMark, warnings: int) -> Chapter:
+    issued = date_of_issue(details, issue)
+    blocks: list[Block] = [_particulars(results, details, issue)]
     if not results.usable:
-        blocks.insert(0, Notice(NOT_USABLE, [each.text for each in results.doubts if each.blocking], "bad"))
+        reasons: list[Words] = [each.text for each in results.doubts if each.blocking]
+        if issue.unusable_reason:
+            reasons.append(msg("Issued nevertheless, for this reason: {reason}", reason=issue.unusable_reason))
+        blocks.insert(0, Notice(NOT_USABLE, reasons, "bad"))
     if is_simulated(results):
-        blocks.append(_SIMULATED)
+        blocks.append(SIMULATED_NOTICE)
     if results.run and results.run.by_hand:
         blocks.append(Notice(_MANUAL, [sentences(*conduct.by_hand(results.run))], "warn"))
     blocks.append(_verdict(results, details, issued, warnings))
@@ -37,26 +39,22 @@ def first_page(results: Results, details: ReportDetails, issued: date, warnings:
     if unsafe := ratings.unsafe_statement([*tables.ampacity, *tables.emergency_time, *tables.emergency_current]):
         blocks.append(Notice(ratings.UNSAFE, [sentences(*unsafe)], "bad"))
     blocks += ratings.unchecked([*tables.emergency_time, *tables.emergency_current])
-    named = [(each.role, each.name) for each in details.signatories]
-    blocks.append(Signatures(named or [(role, "") for role in _ROLES]))
+    blocks.append(signatures(details))
     title = msg("Summary")
     return Chapter(title, title, blocks)
 
 
-def _particulars(results: Results, details: ReportDetails, issued: date) -> Pairs:
-    run, comma = results.run, msg(", ", context="between clauses")
-    tested = f"{conduct.utc(run.started_utc)[:-3]} UTC" if run and run.started_utc else str(details.test_date or "")
+def _particulars(results: Results, details: ReportDetails, issue: IssueMark) -> Pairs:
+    run = results.run
+    tested = local_time(run.started_utc) if run and run.started_utc else str(details.test_date or "")
     rows: list[tuple[Words, Words]] = [
-        (msg("Report number"), details.report_number),
-        (msg("Customer"), joined([details.customer, details.customer_address], comma)),
         (msg("Sample", context="its name"), results.sample.name),
         (msg("Sample number"), details.sample_id),
         (msg("Method", context="of the test"), terms.STANDARD_NUMBER),
         (msg("Date of test"), tested or terms.NOT_STATED),
         (msg("Operator"), details.operator or (run.operator if run else "")),
-        (msg("Date of issue"), str(issued)),
     ]
-    return Pairs([(label, value) for label, value in rows if str(value)])
+    return particulars(details, issue, rows)
 
 
 def _verdict(results: Results, details: ReportDetails, issued: date, warnings: int) -> Notice:

@@ -57,7 +57,7 @@
 #let pairs(part) = {
   subtitle(part.title)
   table(
-    columns: (44mm, 1fr),
+    columns: if part.abreast { (auto, 1fr) * 2 } else { (part.label-mm * 1mm, 1fr) },
     ..part.rows.map(((label, value)) => (text(fill: inks.quiet, label), cell(value))).flatten(),
   )
 }
@@ -98,7 +98,7 @@
 )
 #let lay-out(parts) = for part in parts { layouts.at(part.kind)(part) }
 
-#set document(title: words.title + " – " + words.sample, author: if words.lab == "" { () } else { words.lab })
+#set document(title: words.title + " – " + words.subject, author: if words.lab == "" { () } else { words.lab })
 // The Chinese font draws these marks a whole character wide.
 #set text(
   font: ((name: "DejaVu Sans", covers: regex(if words.figure.contains(regex("\\p{Han}")) { "[·•]" } else { "[·•‘’“”…]" })), "Noto Sans SC", "DejaVu Sans"),
@@ -122,17 +122,15 @@
   paper: "a4", margin: (x: 20mm, top: 21mm, bottom: 20mm),
   header: context grid(
     columns: (1fr, auto), column-gutter: 4mm, align: horizon,
-    if here().page() > 1 { small(shortened(if words.number != "" { words.number } else { words.sample }, 40)) },
-    if report.is-simulated {
-      box(stroke: 0.8pt + inks.bad, inset: (x: 6pt, y: 4pt), heavy(ink: inks.bad, words.simulated))
-    },
+    if here().page() > 1 { small(shortened(if words.number != "" { words.number } else { words.subject }, 60)) },
+    report.marks.map(mark => box(stroke: 0.8pt + inks.bad, inset: (x: 6pt, y: 4pt), heavy(ink: inks.bad, mark))).join(h(2mm)),
   ),
   footer: context block(stroke: (top: rule), inset: (top: 5pt), grid(
     columns: (1fr, auto),
     text(size: 6.5pt, fill: inks.quiet, words.software + "    " + words.hash),
     small(words.page.replace("{page}", str(here().page())).replace("{pages}", str(counter(page).final().first()))),
   )),
-  foreground: if report.is-simulated {
+  foreground: if words.watermark != "" {
     rotate(-35deg, text(size: 84pt, fill: inks.bad.transparentize(95%), words.watermark))
   },
 )

@@ -2,16 +2,14 @@
 
 import io
 import math
-import unicodedata
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cable.words import Language, msg
+from cable.words import Language, Text, joined, msg
 from procedures.report import blocks
-from procedures.report.blocks import Block, Cell, Chapter, Marked, Number, as_words, printable, tone_of
-from procedures.report.contents import SIMULATED, TITLE, gather
+from procedures.report.blocks import Block, Cell, Chapter, Marked, Number, as_words, printable, printed_length, tone_of
 from procedures.report.data_sheets import DataSheet, data_sheets, fill_in
-from procedures.report.details import ReportDetails
+from procedures.report.document import Document
 
 if TYPE_CHECKING:
     from procedures.analysis.analyse_log import Analysis
@@ -22,11 +20,9 @@ _PAGE_WIDTH = 130  # characters, shared among a sheet's columns
 _LINE_HEIGHT, _TALLEST = 15, 409  # points; the second is Excel's limit
 
 
-def render_workbook(analysis: "Analysis", language: Language = "en", details: ReportDetails | None = None) -> bytes:
-    """The results and the data as the bytes of an .xlsx file."""
+def as_workbook(contents: Document, analysis: "Analysis", language: Language) -> bytes:
     import xlsxwriter
 
-    contents = gather(analysis, details)
     data = data_sheets(analysis, contents.simulated)
     about = blocks.Pairs([(sheet.name, sheet.about) for sheet in data], msg("Data in this workbook"))
     lab = blocks.Paragraphs(
@@ -36,19 +32,21 @@ def render_workbook(analysis: "Analysis", language: Language = "en", details: Re
             if line
         ]
     )
-    first = Chapter(TITLE, contents.first_page.sheet, [lab, *contents.first_page.blocks, about])
+    first = Chapter(contents.title, contents.first_page.sheet, [lab, *contents.first_page.blocks, about])
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        book.set_properties({"title": TITLE(language), "comments": f"heatrun {analysis.results.software_version}"})
+        book.set_properties(
+            {"title": contents.title(language), "comments": f"heatrun {analysis.results.software_version}"}
+        )
         for chapter in (first, *contents.chapters):
-            _Sheet(book, chapter, language).write(contents.simulated)
+            _Sheet(book, chapter, language).write(contents.marks)
         numbered = {len(book.worksheets()) + 1 + index: sheet for index, sheet in enumerate(data)}
         for sheet in data:
             _begin_data(book, sheet, language)
         for page in book.worksheets():
             page.set_paper(9)  # A4
             page.fit_to_pages(1, 0)
-            page.set_header("&R" + SIMULATED(language) if contents.simulated else "")
+            page.set_header("&R" + "    ".join(mark(language) for mark in contents.marks) if contents.marks else "")
             page.set_footer("&C&A  &P / &N")
     return fill_in(file.getvalue(), numbered)
 
@@ -76,15 +74,15 @@ class _Sheet:
         count = max(map(len, shares))
         self.widths = [max(14, *(_PAGE_WIDTH * each[n] for each in shares if n < len(each))) for n in range(count)]
 
-    def write(self, simulated: bool) -> None:
+    def write(self, marks: Sequence[Text]) -> None:
         self.sheet.hide_gridlines(2)
         self.sheet.set_landscape()
         for column, width in enumerate(self.widths):
             self.sheet.set_column(column, column, width)
         self.line([self.chapter.title], bold=True, font_size=14, font_color=_HEADING["font_color"])
         self.sheet.set_row(0, 22)
-        if simulated:
-            self.line([Marked(SIMULATED, "bad")])
+        if marks:
+            self.line([Marked(joined(reversed(marks), "    "), "bad")])
         for block in self.chapter.blocks:
             start = self.row = self.row + 1
             self.block(block)
@@ -143,5 +141,5 @@ class _Sheet:
 
 def _lines(text: str, width: float) -> int:
     """About how many lines a text fills in a cell so many characters wide."""
-    lengths = (sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in line) for line in text.split("\n"))
+    lengths = map(printed_length, text.split("\n"))
     return sum(max(math.ceil(1.05 * length / width), 1) for length in lengths)

@@ -19,14 +19,14 @@ from heatrun.console.runs_folder import PastRun
 from heatrun.console.visit import Visit, tr
 from heatrun.console.what_if import what_if
 from heatrun.console.widgets import box, card, folded, heading, link_button, muted, notice, picture, tag
-from procedures.report import ReportDetails, blocks
-from procedures.report.contents import Contents, gather
+from procedures.report import Document, ReportDetails, blocks
+from procedures.report.contents import gather
 from procedures.results.schema import Results
 
 _OUTDATED = msg("The test went on after these results were written. They cover only its earlier part.")
 
 
-def _contents(results: Results, details: ReportDetails, report: Path | None) -> Contents:
+def _contents(results: Results, details: ReportDetails, report: Path | None) -> Document:
     """The report's words and tables. They need no curves; a worker finds those when a figure is looked at."""
     from inversion.log import Log
     from procedures.analysis.analyse_log import Analysis, Curves

@@ -1,0 +1,38 @@
+"""A report's figures. Each is drawn once, as SVG; the PDF takes that, and the Word file a picture of it."""
+
+from cable.words import Language
+from procedures.display.figures import render
+from procedures.report.blocks import Picture
+from procedures.report.fonts import typst_fonts
+
+DOTS_PER_INCH = 170
+_ALONE = (
+    b'#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg), format: "svg", width: 170mm)'
+)
+
+
+class Pictures:
+    """The figures of one report in one language."""
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self._drawn: dict[Picture, str] = {}
+
+    def svg(self, picture: Picture) -> str:
+        if picture not in self._drawn:
+            self._drawn[picture] = render(picture.draw(self.language), "svg").decode()
+        return self._drawn[picture]
+
+    def png(self, picture: Picture) -> bytes:
+        import typst
+
+        inputs = {"svg": self.svg(picture)}
+        png = typst.compile(
+            _ALONE,
+            font_paths=typst_fonts(),
+            ignore_system_fonts=True,
+            sys_inputs=inputs,
+            format="png",
+            ppi=DOTS_PER_INCH,
+        )
+        return png if isinstance(png, bytes) else png[0]

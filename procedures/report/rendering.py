@@ -1,0 +1,75 @@
+"""From a document, or from an analysis, to the bytes of its files."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cable.words import Language, msg
+from procedures.report.blocks import Notice
+from procedures.report.contents import gather
+from procedures.report.details import ReportDetails
+from procedures.report.document import Document
+from procedures.report.issue_mark import IssueMark
+from procedures.report.pdf import as_pdf
+from procedures.report.pictures import Pictures
+from procedures.report.stationery import stationery_of
+from procedures.report.workbook import as_workbook
+
+if TYPE_CHECKING:
+    from procedures.analysis.analyse_log import Analysis
+
+
+def render_document(
+    document: Document, language: Language = "en", kinds: Sequence[str] = ("pdf", "docx")
+) -> dict[str, bytes]:
+    """Any report as the bytes of a PDF, a Word file or both, by their endings."""
+    from procedures.report.word import as_word
+
+    if (stationery := document.stationery) is None:
+        stationery = stationery_of(document.details)
+        if stationery.warnings:
+            blocks = [Notice(msg("Warnings"), stationery.warnings, "warn"), *document.first_page.blocks]
+            document = replace(document, first_page=replace(document.first_page, blocks=blocks))
+    pictures, writers = Pictures(language), {"pdf": as_pdf, "docx": as_word}
+    return {kind: writers[kind](document, stationery, pictures, language) for kind in kinds}
+
+
+def render_files(
+    analysis: "Analysis",
+    language: Language = "en",
+    details: ReportDetails | None = None,
+    issue: IssueMark | None = None,
+) -> dict[str, bytes]:
+    """The test report as the bytes of its `pdf`, `docx` and `xlsx` files. Without `issue` it is a draft."""
+    document = gather(analysis, details, issue)
+    return {**render_document(document, language), "xlsx": as_workbook(document, analysis, language)}
+
+
+def render_report(
+    analysis: "Analysis",
+    language: Language = "en",
+    details: ReportDetails | None = None,
+    issue: IssueMark | None = None,
+) -> bytes:
+    """The test report as the bytes of a PDF file."""
+    return render_document(gather(analysis, details, issue), language, ["pdf"])["pdf"]
+
+
+def render_word(
+    analysis: "Analysis",
+    language: Language = "en",
+    details: ReportDetails | None = None,
+    issue: IssueMark | None = None,
+) -> bytes:
+    """The test report as the bytes of a .docx file."""
+    return render_document(gather(analysis, details, issue), language, ["docx"])["docx"]
+
+
+def render_workbook(
+    analysis: "Analysis",
+    language: Language = "en",
+    details: ReportDetails | None = None,
+    issue: IssueMark | None = None,
+) -> bytes:
+    """The results and the data as the bytes of an .xlsx file."""
+    return as_workbook(gather(analysis, details, issue), analysis, language)
