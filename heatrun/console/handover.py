@@ -16,20 +16,23 @@ from heatrun.console.frame import run_address
 from heatrun.console.runs_folder import LABORATORY
 from heatrun.console.uploads import file_drop, keep
 from heatrun.console.visit import Visit, tr
-from heatrun.console.widgets import REMOVE, box, button, field, link_button, picture
+from heatrun.console.widgets import REMOVE, box, button, field, link_button, muted, picture
 from procedures.files import write_file
 from procedures.report import ReportDetails, read_details, save_details
 from procedures.report.logo import SIZE_LIMIT, read_logo
+from procedures.report.word_template import read_template
 
 DOWNLOADS = {
     "report.pdf": msg("Report (PDF)"),
+    "report.docx": msg("Report (Word)"),
     "results.xlsx": msg("Workbook"),
     "results.json": msg("results.json"),
     "log.csv": msg("Log (CSV)"),
 }
 """The only files of a run that the console serves."""
 
-_REMEMBERED = {"lab_name", "lab_address", "accreditation", "logo", "signatories", "instruments"}
+_FILES = {"logo", "word_template"}
+_REMEMBERED = {"lab_name", "lab_address", "accreditation", *_FILES, "signatories", "instruments"}
 _ALWAYS_SHOWN = dict.fromkeys(("lab_name", "report_number", "operator", "customer", "sample_id"))
 
 
@@ -45,9 +48,9 @@ class DetailsEditor:
         self.keeps = start is None  # an old report's laboratory must not displace today's
         if "details" not in visit.memory:
             details = start or self._remembered()
-            data = {**_ALWAYS_SHOWN, **details.model_dump(mode="json", exclude_defaults=True, exclude={"logo"})}
-            visit.memory |= {"details": data, "logo": details.logo}
-        self.form = Form(ReportDetails, visit.memory["details"], hidden={"logo"})
+            data = {**_ALWAYS_SHOWN, **details.model_dump(mode="json", exclude_defaults=True, exclude=_FILES)}
+            visit.memory |= {"details": data, "logo": details.logo, "word_template": details.word_template}
+        self.form = Form(ReportDetails, visit.memory["details"], hidden=_FILES)
         with box("line").style("align-items: end"):
             names = {language: OWN_NAME(language) for language in languages()}
             field(
@@ -56,14 +59,17 @@ class DetailsEditor:
             ).style("width: 168px")
             file_drop(msg("Logo"), guarded(self._take_logo), SIZE_LIMIT)
             self.logo = box("line")
+            file_drop(msg("Word template"), guarded(self._take_template), SIZE_LIMIT)
+            self.template = box("line")
         self._show_logo()
+        self._set_template(visit.memory["word_template"])
 
     @property
     def language(self) -> Language:
         return self.visit.memory.get("report language", self.visit.language)
 
     def read(self) -> ReportDetails:
-        return self.form.read().model_copy(update={"logo": self.visit.memory["logo"]})
+        return self.form.read().model_copy(update={key: self.visit.memory[key] for key in _FILES})
 
     async def save(self, folder: Path) -> None:
         details = self.read()
@@ -84,6 +90,18 @@ class DetailsEditor:
         sent, kept = await keep(files[0], self.visit.new_folder()), self.visit.new_folder() / "logo.png"
         write_file(kept, (await run.io_bound(read_logo, sent)).png)
         self._set_logo(kept)
+
+    async def _take_template(self, files: Sequence[ui.upload.FileUpload]) -> None:
+        sent = await keep(files[0], self.visit.new_folder())
+        await run.io_bound(read_template, sent)
+        self._set_template(sent)
+
+    def _set_template(self, template: Path | None) -> None:
+        self.visit.memory["word_template"] = template
+        with self.template.clear():
+            if template:
+                muted(template.name)
+                button(REMOVE, lambda: self._set_template(None), "flat dense")
 
     def _set_logo(self, logo: Path | None) -> None:
         self.visit.memory["logo"] = logo

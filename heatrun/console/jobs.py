@@ -125,11 +125,13 @@ def _published(folder: Path) -> "Analysis":
 
 
 def report_figure(folder: Path, chapter: int, block: int, language: Language) -> bytes:
+    from procedures.publish import details_in
     from procedures.report.blocks import Picture
     from procedures.report.contents import gather
+    from procedures.report.pictures import Pictures
 
-    pictures = [each for each in gather(_published(folder), None).chapters[chapter].blocks if isinstance(each, Picture)]
-    return render(pictures[block].draw(language))
+    blocks = gather(_published(folder), details_in(folder)).chapters[chapter].blocks
+    return Pictures(language).png([each for each in blocks if isinstance(each, Picture)][block])
 
 
 def write_report(folder: Path, language: Language) -> None:

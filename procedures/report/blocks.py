@@ -1,4 +1,4 @@
-"""What a report is made of. The PDF, the Word file and the workbook lay out the same blocks, so they cannot disagree."""
+"""What a report is made of. The PDF, Word file and workbook lay out the same blocks, so they cannot disagree."""
 
 import math
 import re

@@ -55,7 +55,7 @@ def gather(analysis: "Analysis", details: ReportDetails | None, issue: IssueMark
         conduct.events_chapter(results.run),
     ]
     if changed := changes(issue):
-        title = msg("Changes in this revision")
+        title = msg("Changes and corrections")
         chapters.append(Chapter(title, msg("Changes", context="sheet of a workbook"), changed))
     chapters.append(_provenance(results, issue))
     return Document(

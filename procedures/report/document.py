@@ -114,7 +114,7 @@ def hash_rows(hashes: Sequence[tuple[Words, str]]) -> list[tuple[Words, Words]]:
 
 
 def changes(issue: IssueMark | None) -> list[Block]:
-    """What differs from the revision that is replaced; nothing for a first issue."""
+    """What was corrected, or differs from the revision that is replaced."""
     if issue is None or not issue.changes:
         return []
 

@@ -22,6 +22,7 @@ def as_pdf(document: Document, stationery: Stationery, pictures: Pictures, langu
     report = {
         "language": language,
         "marks": [mark(language) for mark in document.marks],
+        "hashes": [sha256 for _, sha256 in document.hashes if sha256],
         "logo": _logo(stationery.logo) if stationery.logo else None,
         "words": document.labels(language),
         "first-page": first,

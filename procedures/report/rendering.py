@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from cable.words import Language, msg
 from procedures.report.blocks import Notice
 from procedures.report.contents import gather
+from procedures.report.data_sheets import DataSheet, data_sheets
 from procedures.report.details import ReportDetails
 from procedures.report.document import Document
 from procedures.report.issue_mark import IssueMark
@@ -20,9 +21,12 @@ if TYPE_CHECKING:
 
 
 def render_document(
-    document: Document, language: Language = "en", kinds: Sequence[str] = ("pdf", "docx")
+    document: Document,
+    language: Language = "en",
+    kinds: Sequence[str] = ("pdf", "docx"),
+    data: Sequence[DataSheet] = (),
 ) -> dict[str, bytes]:
-    """Any report as the bytes of a PDF, a Word file or both, by their endings."""
+    """Any report as the bytes of its `pdf`, `docx` or `xlsx` files. `data` are a workbook's further sheets."""
     from procedures.report.word import as_word
 
     if (stationery := document.stationery) is None:
@@ -31,7 +35,12 @@ def render_document(
             blocks = [Notice(msg("Warnings"), stationery.warnings, "warn"), *document.first_page.blocks]
             document = replace(document, first_page=replace(document.first_page, blocks=blocks))
     pictures, writers = Pictures(language), {"pdf": as_pdf, "docx": as_word}
-    return {kind: writers[kind](document, stationery, pictures, language) for kind in kinds}
+    return {
+        kind: as_workbook(document, data, language)
+        if kind == "xlsx"
+        else writers[kind](document, stationery, pictures, language)
+        for kind in kinds
+    }
 
 
 def render_files(
@@ -42,7 +51,7 @@ def render_files(
 ) -> dict[str, bytes]:
     """The test report as the bytes of its `pdf`, `docx` and `xlsx` files. Without `issue` it is a draft."""
     document = gather(analysis, details, issue)
-    return {**render_document(document, language), "xlsx": as_workbook(document, analysis, language)}
+    return render_document(document, language, ("pdf", "docx", "xlsx"), data_sheets(analysis, document.simulated))
 
 
 def render_report(
@@ -72,4 +81,5 @@ def render_workbook(
     issue: IssueMark | None = None,
 ) -> bytes:
     """The results and the data as the bytes of an .xlsx file."""
-    return as_workbook(gather(analysis, details, issue), analysis, language)
+    document = gather(analysis, details, issue)
+    return as_workbook(document, data_sheets(analysis, document.simulated), language)

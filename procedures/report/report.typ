@@ -98,7 +98,7 @@
 )
 #let lay-out(parts) = for part in parts { layouts.at(part.kind)(part) }
 
-#set document(title: words.title + " – " + words.subject, author: if words.lab == "" { () } else { words.lab })
+#set document(keywords: report.hashes, title: words.title + " – " + words.subject, author: if words.lab == "" { () } else { words.lab })
 // The Chinese font draws these marks a whole character wide.
 #set text(
   font: ((name: "DejaVu Sans", covers: regex(if words.figure.contains(regex("\\p{Han}")) { "[·•]" } else { "[·•‘’“”…]" })), "Noto Sans SC", "DejaVu Sans"),

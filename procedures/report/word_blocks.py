@@ -48,7 +48,7 @@ class Writer:
         widths = [round(self.width * share / sum(shares)) for share in shares]
         settings = (
             f'{self._style("tbl", style)}<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
-            f'<w:tblLook w:val="{"0620" if headed else "0600"}" w:firstRow="{int(headed)}" w:noHBand="1" w:noVBand="1"/>'
+            f'<w:tblLook w:val="{"0620" if headed else "0600"}" w:firstRow="{int(headed)}"/>'
         )
         columns = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
         starts = [f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/></w:tcPr>' for width in widths]

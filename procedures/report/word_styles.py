@@ -64,7 +64,8 @@ def _table_styles() -> dict[str, str]:
     margins = '<w:tblCellMar><w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/></w:tblCellMar>'
     ruled = f"<w:tblPr><w:tblBorders><w:bottom {line}/><w:insideH {line}/></w:tblBorders>{margins}</w:tblPr>"
     shade = '<w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="{}"/></w:tcPr>'
-    head = f'<w:tblStylePr w:type="firstRow"><w:rPr>{_font(None, NAVY, True)}</w:rPr>{shade.format("E9EEF5")}</w:tblStylePr>'
+    heading = f"<w:rPr>{_font(None, NAVY, True)}</w:rPr>{shade.format('E9EEF5')}"
+    head = f'<w:tblStylePr w:type="firstRow">{heading}</w:tblStylePr>'
     styles = {"Report Table": ruled + head, "Report Layout": f"<w:tblPr>{margins}</w:tblPr>"}
     for tone, tint in TINTS.items():
         bar = f'<w:tblBorders><w:left w:val="single" w:sz="20" w:space="0" w:color="{INKS[tone]}"/></w:tblBorders>'
@@ -75,7 +76,7 @@ def _table_styles() -> dict[str, str]:
 
 
 def add_styles(file: "Document", scale: float, language: Language, *, on_template: bool) -> dict[str, str]:
-    """Give the file the styles that it lacks, and return the id of each by its name. Ids differ with Word's language."""
+    """Give the file the styles that it lacks, and return their ids by name. Ids differ with Word's language."""
     root = file.styles.element
     if not on_template:
         for each in list(root):

@@ -3,16 +3,13 @@
 import io
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cable.words import Language, Text, joined, msg
 from procedures.report import blocks
 from procedures.report.blocks import Block, Cell, Chapter, Marked, Number, as_words, printable, printed_length, tone_of
-from procedures.report.data_sheets import DataSheet, data_sheets, fill_in
+from procedures.report.data_sheets import DataSheet, fill_in
 from procedures.report.document import Document
-
-if TYPE_CHECKING:
-    from procedures.analysis.analyse_log import Analysis
 
 _INKS = {"quiet": "#5F6670", "good": "#1B6B38", "warn": "#8F5400", "bad": "#B3261E"}
 _HEADING = {"bold": True, "bg_color": "#E9EEF5", "font_color": "#17365D"}
@@ -20,10 +17,9 @@ _PAGE_WIDTH = 130  # characters, shared among a sheet's columns
 _LINE_HEIGHT, _TALLEST = 15, 409  # points; the second is Excel's limit
 
 
-def as_workbook(contents: Document, analysis: "Analysis", language: Language) -> bytes:
+def as_workbook(contents: Document, data: Sequence[DataSheet], language: Language) -> bytes:
     import xlsxwriter
 
-    data = data_sheets(analysis, contents.simulated)
     about = blocks.Pairs([(sheet.name, sheet.about) for sheet in data], msg("Data in this workbook"))
     lab = blocks.Paragraphs(
         [
@@ -32,12 +28,12 @@ def as_workbook(contents: Document, analysis: "Analysis", language: Language) ->
             if line
         ]
     )
-    first = Chapter(contents.title, contents.first_page.sheet, [lab, *contents.first_page.blocks, about])
+    first = Chapter(
+        contents.title, contents.first_page.sheet, [lab, *contents.first_page.blocks, *([about] if data else [])]
+    )
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        book.set_properties(
-            {"title": contents.title(language), "comments": f"heatrun {analysis.results.software_version}"}
-        )
+        book.set_properties({"title": contents.title(language), "comments": f"heatrun {contents.software_version}"})
         for chapter in (first, *contents.chapters):
             _Sheet(book, chapter, language).write(contents.marks)
         numbered = {len(book.worksheets()) + 1 + index: sheet for index, sheet in enumerate(data)}

@@ -12,7 +12,7 @@ from cable.words import msg
 RECORD_NAME = "record.sqlite"
 LOG_NAME = "log.csv"
 RIG_NAME, OUTPUT_NAME = "rig.toml", "run-output.txt"  # of a test that the console started
-_OUTPUTS = (RECORD_NAME, LOG_NAME, "results.json", "report.pdf", "results.xlsx")
+_OUTPUTS = (RECORD_NAME, LOG_NAME, "results.json", "report.pdf", "report.docx", "results.xlsx")
 _LOCK_NAME = ".record.lock"
 
 

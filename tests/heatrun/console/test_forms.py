@@ -52,5 +52,10 @@ def keys_of(model):
     ],
 )
 def test_every_field_and_choice_has_words_in_both_languages(model, labels):
-    known = {key.rpartition(".")[2] for key in (*LABELS, *labels)} | {"format_version", "logo", "results"}
+    known = {key.rpartition(".")[2] for key in (*LABELS, *labels)} | {
+        "format_version",
+        "logo",
+        "word_template",
+        "results",
+    }
     assert {*keys_of(model), *(choice for choices in CHOICES.values() for choice in choices)} - known == set()

@@ -67,7 +67,7 @@ def test_a_logo_cut_short_is_refused(tmp_path):
 
 def test_a_huge_logo_is_refused(tmp_path):
     Image.new("1", (8000, 7000)).save(tmp_path / "logo.png")
-    with pytest.raises(InputError, match="more than 50 million pixels"):
+    with pytest.raises(InputError, match="more than 50,000,000 pixels"):
         read_details(written(tmp_path, 'logo = "logo.png"'))
 
 

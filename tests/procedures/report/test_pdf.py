@@ -71,7 +71,7 @@ def test_the_first_page_gives_the_verdict_and_the_headlines(english, text):
         "The sample rested 20 h.",
         "Sheath sheath_1, sheath_2, sheath_3 sheath_1, sheath_3",
         "by more than its uncertainty: Buffer resistivity.",
-        "0.03862 Ω/km at 90 °C, calculated by IEC 60287-1-1",
+        "Calculated by IEC 60287-1-1 0.03862",
         "Two points (eq. 17) 0.4321 5111 36.8 not determined ill-conditioned",
         "Least squares (eq. B.8) 0.6789 6222",
         "Closest curve 0.7012 6543",
