@@ -102,8 +102,10 @@ def try_test(
     truth: Truth | None = None,
     each_step: Callable[[VirtualRig], object] = lambda _: None,
 ) -> Trial:
-    """Run one test, with no report."""
+    """Run one test, with no report. With no `truth` the cable is the plain one, whose sensors read true."""
     simulation, rows = simulation or Simulation(), []
+    truth = truth or Truth.typical(sample.cable)
+    simulation = simulation.model_copy(update={"realistic": truth.eccentricity is not None})  # for a resume
 
     def trace(rig: VirtualRig) -> None:
         middle = rig.conductor

@@ -30,7 +30,7 @@ from rig.virtual.bench import VirtualRig
 from rig.virtual.equipment import Equipment
 from rig.virtual.faults import FAULT_NAMES as FAULT_NAMES
 from rig.virtual.faults import Fault
-from rig.virtual.plant import Plant
+from rig.virtual.plant import Plant, Truth
 
 DEMO_SAMPLE = Sample.model_validate(
     {
@@ -60,6 +60,7 @@ class Simulation(Settings):
     calibrated: bool = True
     voltage_taps: bool = False
     equipment: Equipment = Equipment()
+    realistic: bool = True  # or a plain, concentric cable with quick sensors
 
     @field_validator("faults")
     @classmethod
@@ -67,6 +68,9 @@ class Simulation(Settings):
         for written in faults:
             _fault(written)
         return faults
+
+    def plant(self, sample: Sample) -> Plant:
+        return Plant(sample.cable, (Truth.realistic if self.realistic else Truth.typical)(sample.cable), self.seed)
 
     def rig(self, sample: Sample, test: TestSettings | None = None, plant: Plant | None = None) -> VirtualRig:
         """The virtual rig, on a stepped clock, to be entered with `with`."""
@@ -78,7 +82,7 @@ class Simulation(Settings):
             loggers=self.loggers,
             test=test,
             faults=[_fault(written) for written in self.faults if not written.startswith("disk-full")],
-            plant=plant,
+            plant=plant or self.plant(sample),
             calibrated=self.calibrated,
             voltage_taps=self.voltage_taps,
             equipment=self.equipment,
@@ -135,11 +139,12 @@ def resume_simulation(folder: Path | str, particulars: Particulars | None = None
     found = find_interrupted(folder)
     if found.header.simulation is None:
         raise InputError(msg("is not a demo"), msg("Resume it on its rig"), folder)
-    before, saved = parse_settings(Simulation, found.header.simulation, folder / RECORD_NAME), found.header.checkpoint
+    stored = {"realistic": False, **found.header.simulation}  # a record that does not say began on the plain cable
+    before, saved = parse_settings(Simulation, stored, folder / RECORD_NAME), found.header.checkpoint
     simulation = parse_settings(Simulation, before.model_dump() | {"faults": (), "speed": speed or saved["speed"]})
     gap = (time.time() - saved["wall_time_s"]) * saved["speed"] if saved["speed"] else _UNPACED_GAP
     gap = min(max(gap, 1.0), _LONGEST_GAP)
-    plant = Plant(found.sample.cable, seed=simulation.seed)
+    plant = simulation.plant(found.sample)
     _replay(plant, folder, saved["time_s"] + gap)
     with simulation.rig(found.sample, found.rig_file.test, plant) as rig:
         start = datetime.fromtimestamp(saved["unix_time_s"] + gap, UTC)

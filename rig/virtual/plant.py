@@ -34,7 +34,7 @@ class Plant:
     """
 
     def __init__(self, cable: Cable, truth: Truth | None = None, seed: int = 0) -> None:
-        self.cable, self.truth = cable, truth or Truth.typical(cable)
+        self.cable, self.truth = cable, truth or Truth.realistic(cable)
         self.length: Metre = cable.length or _USUAL_LENGTH
         self.time: Second = 0.0
         self.current: Ampere = 0.0

@@ -153,6 +153,6 @@ def test_a_killed_run_is_analysed_and_resumed_to_the_true_parameters(lab, heatru
     results = heatrun("analyse", lab.out, "--replace", "--json").json
     assert results["compliance"]["passed"]
     assert [gap["hold_restarted"] for gap in results["run"]["interruptions"]] == [True]
-    truth = Truth.typical(DEMO_SAMPLE.cable).resistivity
-    assert results["refined"]["resistivity_k_m_per_w"] == pytest.approx(truth, rel=0.01)
-    assert lab.trace()[:, 2].max() < 90.3
+    truth = Truth.realistic(DEMO_SAMPLE.cable).resistivity
+    assert results["refined"]["resistivity_k_m_per_w"] == pytest.approx(truth, rel=0.06)
+    assert lab.trace()[:, 2].max() < 91.1  # the sensors' stems make them read up to 0.8 K low

@@ -6,6 +6,7 @@ from pypdf import PdfReader
 
 from procedures.run import DEMO_SAMPLE, read_run
 from rig.virtual.plant import Truth
+from rig.virtual.plant_ratings import TrueRatings
 
 
 @pytest.fixture
@@ -28,9 +29,15 @@ def test_the_demo_recovers_the_plant_and_so_does_one_that_was_interrupted(heatru
     assert {"record.sqlite", "log.csv", "results.json", "report.pdf"} <= written
     assert whole["compliance"]["passed"]
     assert whole["source"]["simulated"]
-    truth = Truth.typical(DEMO_SAMPLE.cable).resistivity
-    assert whole["refined"]["resistivity_k_m_per_w"] == pytest.approx(truth, rel=0.01)
-    assert whole["standard"]["resistivity_k_m_per_w"] == pytest.approx(truth, rel=0.015)
+    assert whole["usable"]
+    truth = Truth.realistic(DEMO_SAMPLE.cable)
+    for answer in ("standard", "refined"):
+        assert whole[answer]["resistivity_k_m_per_w"] == pytest.approx(truth.resistivity, rel=0.06)
+    held, service = TrueRatings(DEMO_SAMPLE.cable, truth, 45.0), ("--surface-c", 45, "--de-energised", "--json")
+    ampacity = heatrun("ampacity", "heatrun-demo/results.json", *service).json
+    assert ampacity["refined"]["current_a"] == pytest.approx(held.ampacity, rel=0.01)
+    overload = heatrun("emergency", "heatrun-demo/results.json", "--preload-a", 800, "--current-a", 1800, *service).json
+    assert overload["refined"]["duration_s"] == pytest.approx(held.emergency_time(800, 1800), rel=0.05)
 
     tripped = heatrun("demo", "--fault", "emergency-stop@6000", "--json")
     assert (tripped.code, json.loads(tripped.out)["code"]) == (3, "emergency-stop")

@@ -27,7 +27,7 @@ QUIET = Particulars(report=False)
 @pytest.fixture
 def tripped(tmp_path, thin):
     """A rig whose test has tripped 600 s into a hold of 1800 s, and a way to resume after a gap."""
-    simulation = Simulation(faults=("disk-full@3700+1",))
+    simulation = Simulation(faults=("disk-full@3700+1",), realistic=False)
     with simulation.rig(thin, TestSettings(rest_check_s=30, hold_h=0.5, cool_h=0)) as rig:
         around = simulation.surroundings(rig, tmp_path)
         assert run_test(thin, rig.rig_file, tmp_path, QUIET, around).outcome == "tripped"
@@ -189,3 +189,14 @@ def test_a_resume_keeps_the_language_of_the_run_unless_it_is_given_another(tmp_p
     for particulars, language in ((QUIET, "zh"), (Particulars(language="en", report=False), "en"), (QUIET, "en")):
         resume_with(tmp_path, {10: Action("abort")}, particulars)
         assert status(tmp_path).language == language
+
+
+@pytest.mark.parametrize(("stored", "uneven"), [({"seed": 0}, False), ({"realistic": True}, True)])
+def test_a_demo_goes_on_with_the_kind_of_cable_that_it_began_with(tmp_path, thin, stored, uneven):
+    """The records of release 0.1.0 name no kind, and their cable was the plain one."""
+    simulation = Simulation(faults=("disk-full@2500+1",), realistic=uneven)
+    with simulation.rig(thin, TestSettings(rest_check_s=30, hold_h=0.05, cool_h=0)) as rig:
+        run_test(thin, rig.rig_file, tmp_path, QUIET, simulation.surroundings(rig, tmp_path), stored)
+    assert resume_simulation(tmp_path, QUIET).outcome == "finished"
+    sensors = read_run(tmp_path).log.sensors
+    assert (sensors["insulation_1"][-1] - sensors["insulation_2"][-1] > 2) == uneven

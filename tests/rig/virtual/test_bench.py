@@ -13,6 +13,7 @@ from rig.connection import connect
 from rig.instruments import Command, LinkError
 from rig.virtual.bench import LOGGER_KINDS, VirtualRig
 from rig.virtual.faults import Fault
+from rig.virtual.plant import Truth
 
 RTU = pytest.param("rtu", marks=pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal"))
 ON = Command(True, 1500, 0.2, 0.2)
@@ -41,7 +42,7 @@ def bench(cable):
     with ExitStack() as stack:
 
         def start(**options):
-            virtual = stack.enter_context(VirtualRig(cable, **options))
+            virtual = stack.enter_context(VirtualRig(cable, truth=Truth.typical(cable), **options))
             return Bench(virtual, stack.enter_context(connect(virtual.rig_file, virtual.clock)))
 
         yield start
