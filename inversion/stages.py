@@ -16,7 +16,7 @@ HOLD_BAND: Kelvin = 1.0  # the standard gives none
 STEADY_WINDOW: Second = 1800.0
 _LEAST_ROWS = 10
 _STEADY_ROWS = 3
-_ALIKE = 0.015  # of the conductor's whole rise
+_ALIKE = 0.02  # of the conductor's whole rise
 _LEAST_RISE: Kelvin = 2.0
 
 

@@ -17,6 +17,7 @@ _STEPS = np.diff(np.linspace(0, 1, 41) ** 2.5)
 _SHORTEST: Second = 1e-4
 _LONGEST: Second = 3e6
 _NUDGE = 1e-4
+_ROUGH_ROOT = 2e-3
 _UNLIMITED = Estimate(math.inf, math.nan, {})
 _NONE_LEFT = Estimate(0.0, 0.0, {})
 
@@ -88,6 +89,8 @@ class RefinedRating:
         start = cable.steady(np.repeat(preload, len(models)))
         excess = self._overshoot(cable, start, *load(np.repeat(given, len(models)), np.exp(x))).reshape(len(cases), -1)
         slope = np.maximum((excess[:, -1:] - excess[:, :1]) / _NUDGE, 1e-9)
+        # The same slope finishes the root, unless that lies at an end of the range.
+        root -= np.where(np.abs(last := excess[:, 0] / slope[:, 0]) < 2 * _ROUGH_ROOT, last, 0.0)
         values = np.exp(root)[:, None] * (1 - (excess[:, :-1] - excess[:, :1]) / slope)
         return [self.measured.estimate(row.tolist()) for row in values]
 
@@ -107,5 +110,5 @@ def _rising_root(function: Callable[[Array], Array], count: int, lowest: float, 
         every[which.astype(int)] = x
         return function(every)[which.astype(int)]
 
-    found = find_root(some, (lowest, highest), args=(np.arange(count),), tolerances={"xatol": 1e-6, "xrtol": 0})
+    found = find_root(some, (lowest, highest), args=(np.arange(count),), tolerances={"xatol": _ROUGH_ROOT, "xrtol": 0})
     return np.where(found.success, found.x, np.where(found.f_bracket[0] > 0, lowest, highest))

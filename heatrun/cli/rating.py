@@ -13,8 +13,8 @@ from heatrun.cli.answers import OutputOptions
 from heatrun.cli.blocks import Block, with_blocks
 from heatrun.cli.log_options import TableOptions
 from heatrun.cli.output import JsonFlag, LanguageOption, out, print_json, warn
-from heatrun.cli.summary import print_summary
-from procedures.display.summary import Summary
+from heatrun.cli.summary import print_tables
+from procedures.display.summary import NOT_USABLE, Summary
 
 if TYPE_CHECKING:
     from procedures.rating.rater import Rater
@@ -105,7 +105,7 @@ def _print_rating(rating: "Rating", as_json: bool, language: Language) -> None:
 
     summary = rating_summary(rating)
     _print_answer(summary, as_json, language)
-    for n, note in enumerate(summary.warnings):
+    for n, note in enumerate(note for note in summary.warnings if as_json or note != NOT_USABLE):
         if as_json:
             warn(note(language))
         else:
@@ -114,9 +114,9 @@ def _print_rating(rating: "Rating", as_json: bool, language: Language) -> None:
 
 def _print_answer(summary: Summary, as_json: bool, language: Language) -> None:
     if as_json:
-        print_json(summary.values)
+        print_json({**summary.values, "usable": summary.usable})
     else:
-        print_summary(Summary(tables=summary.tables), as_json, language)
+        print_tables(summary, language)
 
 
 @app.command()

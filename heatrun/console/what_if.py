@@ -13,6 +13,7 @@ from heatrun.console.answers import show_block
 from heatrun.console.form import Form
 from heatrun.console.visit import Visit
 from heatrun.console.widgets import box, card, mark, muted
+from procedures.display.summary import NOT_USABLE
 from procedures.rating.rater import MOST_AMPERES
 from procedures.report import blocks, ratings, terms
 from procedures.results.schema import Rating, Results
@@ -68,11 +69,15 @@ def _first_question(results: Results) -> dict[str, object]:
 def _show(found: list[Rating]) -> None:
     columns = [terms.QUANTITY, terms.UNIT, terms.STANDARD_COLUMN, terms.REFINED_COLUMN, terms.U95_COLUMN]
     rows = [[ratings.question(each), ratings.unit(each), *ratings.answers(each)] for each in found]
+    if not all(each.usable for each in found):
+        show_block(blocks.Notice(NOT_USABLE, [], "bad"))
     show_block(blocks.Table(columns, rows))
     if unsafe := ratings.unsafe_statement(found):
         show_block(blocks.Notice(ratings.UNSAFE, unsafe[:1], "bad"))
-    # The first note of an unsafe rating says again what the notice does.
-    for note in dict.fromkeys(note for each in found for note in each.notes[each.standard_unsafe :]):
+    # The first notes say again what the notices do.
+    for note in dict.fromkeys(
+        note for each in found for note in each.notes[each.standard_unsafe + (not each.usable) :]
+    ):
         muted(note)
 
 

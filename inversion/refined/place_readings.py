@@ -21,6 +21,7 @@ _HARMLESS_DISCORD: Kelvin = 0.3
 _USUAL_ECCENTRICITY = 0.2  # the amplitude round the insulation, as a share of the buffer's drop
 _ECCENTRIC_SHARE = 0.5  # its pattern is nearly a pure first harmonic, so less of it reaches the mean of three
 _DIRECTION_ERROR = 0.4  # of the warm side, in radians
+_FORMING = 0.15  # of the pattern
 _USUAL_STEM = 0.0125
 _STEM_PER_SCATTER = 5.0  # holes are taken to differ by at least a fifth of their stem error
 # Of the rise. A warm top does not explain sensors further apart than this, so their errors need not cancel.
@@ -113,7 +114,9 @@ def _discord(log: Log, place: Place, pattern: Array | float, room: Celsius) -> K
     mean = log.mean(place)
     apart = np.array([log.sensors[name] for name in log.names(place)]) - mean - np.outer(pattern, mean - room)
     widest = float(np.nanquantile(np.abs(apart), 0.9))
-    return widest if widest > _HARMLESS_DISCORD + 2 * np.nan_to_num(rms_of(np.diff(apart))) else 0.0
+    # An eccentric core's pattern follows the rise only roughly, but its three sensors still cancel.
+    forming = _FORMING * np.ptp(pattern) * np.nanmax(mean - room) if place is Place.INSULATION else 0.0
+    return widest if widest > _HARMLESS_DISCORD + forming + 2 * np.nan_to_num(rms_of(np.diff(apart))) else 0.0
 
 
 def _offsets(rest: Log) -> tuple[dict[str, Kelvin], Kelvin]:

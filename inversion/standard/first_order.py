@@ -107,14 +107,17 @@ def conductor_temperature(
     time: Array, current: Array, surface: Array, cable: Cable, circuit: FirstOrderCircuit, start: Celsius
 ) -> Array:
     """Integrate eq. 14 from current and surface temperature alone, with R following the computed temperature."""
-    step, square, outside = np.diff(time), current[:-1] ** 2, (surface[:-1] + surface[1:]) / 2
+    step, square = np.diff(time), current[:-1] ** 2
     about = np.full(len(step), float(start))
     for _ in range(2):  # R is nearly straight in temperature: the second pass takes up its slight bend
         resistance = cable.ac_resistance(about)
         gradient = cable.ac_resistance(about + 1) - resistance
         rate = (1 / circuit.resistance - square * gradient) / circuit.capacity
-        drive = (square * (resistance - gradient * about) + outside / circuit.resistance) / circuit.capacity
         exponent = np.clip(rate * step, -1.0, None)
+        # The surface goes straight from row to row, and a conductor that settles quickly knows only where it ends.
+        forgetting = np.maximum(exponent, 1e-3)
+        outside = surface[:-1] + np.diff(surface) * (-1 / np.expm1(-forgetting) - 1 / forgetting)
+        drive = (square * (resistance - gradient * about) + outside / circuit.resistance) / circuit.capacity
         gain = step * np.divide(-np.expm1(-exponent), exponent, out=np.ones_like(step), where=exponent != 0)
         # The exact step from each row to the next is one bidiagonal system.
         bands = np.array([np.ones(len(time)), np.append(-np.exp(-exponent), 0.0)])

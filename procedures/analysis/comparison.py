@@ -9,6 +9,7 @@ from cable.errors import InputError
 from cable.places import LAYER_NAMES, Layer
 from cable.words import Language, Text, msg, verbatim
 from procedures.display.figures import COLOURS, drawing
+from procedures.display.summary import NOT_USABLE
 from procedures.rating.rater import Rater
 from procedures.results.doubts import doubts_on
 from procedures.results.schema import Figure, Results
@@ -173,7 +174,7 @@ def _notes(reference: Results, other: Results) -> list[Text]:
         notes.append(msg("The two cables differ in construction, so the change in the ratings is not one of ageing."))
     if not (reference.compliance.passed and other.compliance.passed):
         notes.append(msg("One of the two tests did not meet the standard's conditions."))
-    return list(dict.fromkeys([*notes, *doubts_on(reference), *doubts_on(other)]))
+    return sorted(dict.fromkeys([*notes, *doubts_on(reference), *doubts_on(other)]), key=lambda n: n != NOT_USABLE)
 
 
 def comparison_figure(comparison: Comparison, language: Language = "en") -> "matplotlib.figure.Figure":

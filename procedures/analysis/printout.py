@@ -4,7 +4,7 @@ from cable.parameters import INPUT_NAMES
 from cable.places import LAYER_NAMES
 from cable.words import Text, msg
 from procedures.analysis.comparison import Comparison
-from procedures.display.summary import Summary, Table
+from procedures.display.summary import NOT_USABLE, Summary, Table
 from procedures.results.estimates import conditions, resistance_rows, shown
 from procedures.results.schema import Figure, Results
 
@@ -103,6 +103,7 @@ def comparison_summary(comparison: Comparison) -> Summary:
         lines.append((msg("Derating factor"), "", shown(factor)))
         against = comparison.against
         tables.append(Table(msg("{name} against {reference}", name=row.name, reference=against), tuple(lines), header))
+        warnings += [NOT_USABLE] if NOT_USABLE in row.notes and NOT_USABLE not in warnings else []
         warnings += [msg("{name}: {note}", name=row.name, note=note) for note in row.notes]
     basis: list[tuple[Text | str, ...]] = [(msg("Ratings"), conditions(comparison.duty))]
     if comparison.preload_a:

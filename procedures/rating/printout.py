@@ -26,7 +26,6 @@ def rating_summary(rating: Rating) -> Summary:
         "standard": _answer(rating.quantity, rating.standard),
         "refined": _answer(rating.quantity, refined) | budget,
         "standard_unsafe": rating.standard_unsafe,
-        "usable": rating.usable,
         "conditions": rating.model_dump(exclude=answers, exclude_none=True),
         "notes": [note.en for note in rating.notes],
     }

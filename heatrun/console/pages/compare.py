@@ -14,6 +14,7 @@ from heatrun.console.frame import compare_address
 from heatrun.console.visit import Visit
 from heatrun.console.what_if import DUTY_LABELS, RATE, Conditions
 from heatrun.console.widgets import Toned, Words, box, card, field, heading, mark, muted, notice, picture, table
+from procedures.display.summary import NOT_USABLE
 from procedures.results.estimates import show
 from procedures.results.schema import Figure
 
@@ -43,7 +44,7 @@ def _show(visit: Visit, comparison: "Comparison", png: bytes) -> None:
             for compared in comparison.rows:
                 with card(compared.name).classes("compared"):
                     for note in compared.notes:
-                        notice(note, "warn")
+                        notice(note, "bad" if note == NOT_USABLE else "warn")
                     table(_HEADER, [_row(visit, change) for change in compared.changes], numeric=(1, 2, 3))
                     factor = show(Figure(value=compared.derating_factor, u95=compared.derating_u95), "", visit.language)
                     heading(msg("Derating factor: {factor}", factor=factor))

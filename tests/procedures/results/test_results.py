@@ -75,3 +75,16 @@ def test_version_1_of_the_settings_opens():
 )
 def test_a_figure_in_words(figure, unit, words):
     assert show(figure, unit) == words
+
+
+def test_version_1_rates_as_it_did_but_for_the_proximity_effect():
+    """The figures are those that the release of format 1 gave."""
+    results = read_results(RESULTS_1)
+    held, in_air = Duty(surface=45.0, energised=False), Duty(ambient=25.0, energised=False, limit=105.0)
+    ratings = rate_ampacity(results, held), rate_emergency_time(results, in_air, 900, 1900)
+    found = [x for rating in ratings for x in (rating.standard.value, rating.refined.value, rating.refined.u95)]
+    assert found == pytest.approx([1166.327, 1166.648, 4.099, 2987.991, 2910.131, 73.219], rel=1e-3)
+    # Touching in trefoil, 630 mm² has yp = 0.025 by IEC 60287-1-1, beside 1 + ys = 1.06.
+    assert rate_ampacity(results, Duty(surface=45.0)).refined.value == pytest.approx(
+        1156.2 / (1 + 0.025 / 1.06) ** 0.5, rel=0.002
+    )
