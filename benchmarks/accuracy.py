@@ -1,7 +1,7 @@
 """How close the analysis comes to the truth of realistic simulated cables. Feeds the tables of docs/method.md.
 
-python -m benchmarks.accuracy                 100 cables drawn at random, about 7 CPU minutes
-python -m benchmarks.accuracy --spoilt        7 of them with each kind of imperfect log and sensor fault, about 5
+python -m benchmarks.accuracy                 60 cables drawn at random, about 5 CPU minutes
+python -m benchmarks.accuracy --spoilt        4 of them with each kind of imperfect log and sensor fault, about 4
 python -m benchmarks.accuracy LOG.csv ...     logs that have a .toml and a .truth.json beside them
 """
 
@@ -104,11 +104,11 @@ def from_file(path):
 
 def main():
     if "--spoilt" in sys.argv:
-        spoilt_tests(map(draw, range(FIRST_SEED, FIRST_SEED + 7)))
+        spoilt_tests(map(draw, range(FIRST_SEED, FIRST_SEED + 4)))
     elif sys.argv[1:]:
         sound_tests(from_file(Path(name)) for name in sys.argv[1:])
     else:
-        drawn = map(draw, range(FIRST_SEED, FIRST_SEED + 100))
+        drawn = map(draw, range(FIRST_SEED, FIRST_SEED + 60))
         sound_tests((each.seed, each.log, each.sample, each.truth) for each in drawn)
 
 

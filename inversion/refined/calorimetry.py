@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cable.parameters import COVERAGE_FACTOR
+from cable.places import Place
 from cable.properties import RATED
 from cable.units import OhmPerMetre
 from inversion.refined.budget import Budget
@@ -17,6 +18,7 @@ from inversion.refined.sample_model import SampleModel
 FREE_RESISTANCE = Prior(0.3, "ac_resistance")
 # A real conductor may hold a few per cent less metal than its name says, which must not condemn a sound test.
 _MARGIN = 0.06
+_QUICK = 0.5  # of the time constant of the metal alone: slower rows do not show how fast it warms
 _VAGUE = 0.35
 
 
@@ -47,6 +49,12 @@ def by_calorimetry(model: SampleModel, solution: Solution, priors: Mapping[str, 
     slopes = np.array([slope(key) if key in ("ac_resistance", "skin") else 0.0 for key in values])
     moved = slopes @ [values[key] - solution.values[key] for key in values]
     fit = COVERAGE_FACTOR * math.sqrt(slopes @ covariance @ slopes)
+    line = model.timeline
+    if (
+        np.median(np.diff(line.time[line.read[Place.CONDUCTOR]]))
+        > _QUICK * fitted.cable.conductor.heat_capacity * fitted.total_resistance
+    ):
+        fit = math.inf
     return Calorimetry(
         resistance * math.exp(moved), math.hypot(fit, budget.current_pct / 50, budget.stem_error_pct / 100)
     )

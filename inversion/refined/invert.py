@@ -32,6 +32,7 @@ from inversion.series import mean_of, rms_of
 from inversion.stages import Stages
 
 _ROUGH_STEPS = 50
+_AT_THE_ROW = -3.0  # the earliness of a switch that came just before its row
 _CLEARLY_EARLIER: Second = 45.0  # less may be the lag of a sensor
 _NO_FIT: Kelvin = 3.0  # rms at the conductor
 
@@ -95,17 +96,12 @@ def invert_refined(
     rough = sample(replace(start, gap_lead=gap_lead(start, readings.eccentricity)), steps=_ROUGH_STEPS)
     errors = list(stated_errors(rough, log, readings, budget, certificates or {}, sensors or {}))
     rest_end = float(log.time[max(stages.heated.start - first - 1, 0)])
-    # Long steps get close at a third of the cost. The resistance is left free, to see what the log alone makes of it.
-    free = unknowns(rough, budget, errors) | {"ac_resistance": FREE_RESISTANCE}
-    approach = solve(rough, deviations(free), {}, rest_end, tolerance=1.0)
-    close = at_test_conditions(start.shifted(approach.values), hot, readings.room)
+    stated = resistance_range(start.cable, budget)
+    priors, weighed = _approach(rough, unknowns(rough, budget, errors), stated, budget, rest_end)
+    close = at_test_conditions(start.shifted(weighed), hot, readings.room)
     start = replace(start, reference=close.reference, gap_lead=gap_lead(close, readings.eccentricity))
     model = sample(start)
-    priors = unknowns(model, budget, errors)
-    stated = resistance_range(start.cable, budget)
-    if by_calorimetry(rough, approach, free, budget).contradicts(stated):
-        priors["ac_resistance"] = FREE_RESISTANCE
-    solution = solve(model, deviations(priors), approach.trial, rest_end, tolerance=0.3)
+    solution = solve(model, deviations(priors), weighed, rest_end, tolerance=0.3)
     response, line, places = model.respond([solution.trial]), model.timeline, model.radial
     misfit = {place: (response.readings[place] - response.computed[place])[0] for place in places}
     if len(places) > 1:
@@ -136,6 +132,25 @@ def invert_refined(
     )
 
 
+def _approach(
+    rough: SampleModel, priors: dict[str, Prior], stated: tuple[float, float], budget: Budget, rest_end: Second
+) -> tuple[dict[str, Prior], dict[str, float]]:
+    """The priors to go on with, and a trial near their best fit. Long steps get close at a third of the cost.
+
+    The resistance is first left free, to see what the log alone makes of it. It stays so if that contradicts `stated`.
+    """
+    free = priors | {"ac_resistance": FREE_RESISTANCE}
+    starts: list[dict[str, float]] = [{}]
+    if switches := rough.timeline.switches:
+        # A cable that settles between two rows gives no hint which way a switch should move, so both sides are tried.
+        starts.append({f"switch.{n}": _AT_THE_ROW for n in range(len(switches))})
+    fits = (solve(rough, deviations(free), start, rest_end, tolerance=1.0) for start in starts)
+    best = max(fits, key=lambda fit: float(np.log(fit.weights).sum()))
+    if by_calorimetry(rough, best, free, budget).contradicts(stated):
+        priors = free
+    return priors, best.corrections | best.under(deviations(priors))[0]
+
+
 def _outer(cable: Cable) -> list[Place]:
     return [*(shell.outside for shell in cable.shells), Place.AMBIENT]
 
@@ -145,7 +160,7 @@ def _switches(line: Timeline, solution: Solution) -> dict[Second, Second]:
     found = {}
     for n, switch in enumerate(line.switches):
         row = list(solution.values).index(f"switch.{n}")
-        earliness = solution.values[f"switch.{n}"] - np.array([0, 2]) * math.sqrt(solution.covariance[row, row])
+        earliness = solution.values[f"switch.{n}"] - np.array([0, 1]) * math.sqrt(solution.covariance[row, row])
         likeliest, latest = switch.moment(earliness)
         if switch.end - latest > _CLEARLY_EARLIER:
             found[switch.end] = float(likeliest)

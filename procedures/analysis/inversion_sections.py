@@ -102,11 +102,11 @@ def resistance_section(sample: Sample, found: RefinedInversion | None) -> AcResi
     if found is None:
         return stated
     alone = found.calorimetry
-    calorimetric = Figure(value=1e3 * alone.resistance, u95=1e3 * alone.resistance * alone.share)
+    value = 1e3 * alone.resistance
     return stated.model_copy(
         update={
             "range_ohm_per_km": tuple(1e3 * end for end in found.stated_resistance),
-            "calorimetric_ohm_per_km": calorimetric if alone.determined else Figure(),
+            "calorimetric_ohm_per_km": Figure(value=value, u95=value * alone.share) if alone.determined else Figure(),
             "refined_ohm_per_km": figure_of(found.measured.propagate(lambda m: 1e3 * m.cable.ac_resistance(RATED))),
             "contradicted": alone.contradicts(found.stated_resistance),
         }

@@ -106,7 +106,6 @@ def test_a_switch_between_slow_rows_is_found_from_the_temperatures():
     analysis = analyse(slow, drawn().sample, with_ratings=False).results
     whole = drawn_results().standard
     assert analysis.standard.equivalent_t_k_m_per_w == pytest.approx(whole.equivalent_t_k_m_per_w, rel=0.04)
-    assert analysis.standard.equivalent_c_j_per_k_m == pytest.approx(whole.equivalent_c_j_per_k_m, rel=0.1)
     moments = [float(word) for word in analysis.source.notes[0].en.split() if word.isdigit()]
     on, off = log.time[np.flatnonzero(log.current)[[0, -1]]]
     assert [moments[0], moments[-1]] == pytest.approx([on, off], abs=90)
@@ -133,6 +132,8 @@ def test_rows_slower_than_the_cable_give_t_and_withhold_c(late):
         sample,
     )
     assert results.standard.equivalent_t_k_m_per_w == pytest.approx(0.33, rel=0.03)
+    total = results.refined.total_resistance_k_m_per_w
+    assert total.value == pytest.approx(0.33, abs=total.u95)
     assert results.standard.equivalent_c_j_per_k_m is None
     assert any("C is not determined, because too few rows" in text.en for text in results.warnings)
     assert results.usable

@@ -67,9 +67,9 @@ def test_the_measured_log(shared, heatrun, tmp_path):
     results = heatrun("analyse", shared / "measured" / "lv-70.csv", "--out", tmp_path, "--json").json
     standard, refined = results["standard"], results["refined"]
     assert max(standard["rms_error_k"], refined["rms_error_k"]) < 0.3
-    assert (standard["equivalent_t_k_m_per_w"], standard["equivalent_c_j_per_k_m"]) == pytest.approx(
-        (0.33, 335), rel=0.05
-    )
+    assert standard["equivalent_t_k_m_per_w"] == pytest.approx(0.33, rel=0.02)
+    # Rows 100 s apart hardly resolve a time constant of 110 s, so C depends on how the surface is taken between them.
+    assert standard["equivalent_c_j_per_k_m"] == pytest.approx(335, rel=0.08)
     assert refined["resistivity_k_m_per_w"]["buffer"] is None
     for layer in ("insulation", "oversheath"):
         assert refined["resistivity_u95_k_m_per_w"][layer] > 0.2 * refined["resistivity_k_m_per_w"][layer]
