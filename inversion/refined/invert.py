@@ -17,6 +17,7 @@ from inversion.refined.eccentricity import gap_lead
 from inversion.refined.layered_fit import Solution, solve
 from inversion.refined.place_readings import REST_WINDOW, PlaceReadings, place_readings
 from inversion.refined.priors import (
+    Prior,
     at_test_conditions,
     deviations,
     expected_return_loss,
