@@ -41,6 +41,7 @@ def clean_claimed(folder: Path) -> None:
         censors = [Censor(rig) for rig in rigs.values()]
         _clean_console_files(folder, list(rigs.values()), censors)
         database.rollback()
+        _empty_log(database, folder)  # first too, since a refusal after the change would leave nothing to try again
         database.execute("PRAGMA secure_delete = ON")
         database.create_function("censored", 1, lambda words: _censored(words, censors))
         with database:
@@ -48,12 +49,11 @@ def clean_claimed(folder: Path) -> None:
                 database.execute("UPDATE sessions SET rig = ? WHERE id = ?", (json.dumps(concealed(rig)), number))
             database.execute("UPDATE events SET en = censored(en), zh = censored(zh) WHERE kind IN ('alarm', 'trip')")
             take_up(database)
-        _wipe(database, folder)
+        database.execute("VACUUM")  # the old bytes also lie in the file's free space, and in SQLite's log
+        _empty_log(database, folder)
 
 
-def _wipe(database: sqlite3.Connection, folder: Path) -> None:
-    """The old bytes also lie in the file's free space, and in SQLite's log."""
-    database.execute("VACUUM")
+def _empty_log(database: sqlite3.Connection, folder: Path) -> None:
     busy, *_ = database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
     if busy:
         raise InputError(msg("another program has the record open"), msg("Close it, then try again"), folder)

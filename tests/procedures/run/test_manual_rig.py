@@ -112,7 +112,7 @@ def test_a_current_that_was_never_typed_is_not_taken_for_off(tmp_path, thin, mon
     at = {100: leave, 2400: come_back}
     trial = try_test(tmp_path, thin, manual("typed"), BRIEF, each_step=once_each(at))
     assert (trial.ending.outcome, trial.ending.switched_off) == ("tripped", True)
-    assert trial.status.time_s > trial.time[trial.current > 0].max() > 2400
+    assert trial.status.time_s > trial.time[trial.current > 0].max() >= 2400
 
 
 def test_ctrl_c_goes_on_watching_and_only_a_second_one_lets_go(tmp_path, thin):

@@ -13,10 +13,12 @@ from urllib.parse import parse_qs, unquote_plus, urlsplit
 import pytest
 
 from cable.errors import InputError
+from procedures.files import read_settings
 from procedures.run import Action, TestSettings, send_action
 from procedures.run.notify import destinations
 from procedures.run.notify.notifier import Notifier
 from rig.control.notices import Alarm, Trip, notice
+from rig.rig_file import RigFile
 
 ALARM = notice(Alarm.ROOM_DRIFT, value=2.5)
 OPEN_SENSOR = ("sensor-open:surface_1@20", "emergency-stop@200")
@@ -191,3 +193,12 @@ def test_an_address_that_is_no_service_is_refused_before_any_current_and_is_not_
     with pytest.raises(InputError, match=r"notify_services\[1\]") as refusal:
         play(notify_services=["wechat-bot:TOKEN-4711"])
     assert "4711" not in str(refusal.value) and not list(tmp_path.iterdir())
+
+
+def test_the_trial_command_says_which_address_failed(tmp_path, web, heatrun, examples):
+    rig = read_settings(examples / "rigs" / "manual.toml", RigFile)
+    test = TestSettings(notify_url=f"{web.address}/hook", ping_url=f"{web.address}/refuse/TOKEN")
+    (path := tmp_path / "rig.toml").write_text(rig.model_copy(update={"test": test}).to_toml(), encoding="utf-8")
+    tried = heatrun("notify", "--rig", path, "--json")
+    assert (tried.code, json.loads(tried.out)) == (3, {"failures": {"notify_url": None, "ping_url": "Forbidden"}})
+    assert [body["event"] for body in web.bodies] == ["trial"]

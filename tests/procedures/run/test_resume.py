@@ -200,3 +200,9 @@ def test_a_demo_goes_on_with_the_kind_of_cable_that_it_began_with(tmp_path, thin
     assert resume_simulation(tmp_path, QUIET).outcome == "finished"
     sensors = read_run(tmp_path).log.sensors
     assert (sensors["insulation_1"][-1] - sensors["insulation_2"][-1] > 2) == uneven
+
+
+def test_the_resume_command_speaks_the_language_of_the_run(tmp_path, thin, heatrun):
+    simulate(tmp_path, thin, Simulation(faults=("emergency-stop@20",)), None, Particulars(language="zh", report=False))
+    assert "可以通电吗" in heatrun("resume", tmp_path).err
+    assert "May the current be switched on" in heatrun("resume", tmp_path, "--lang", "en").err

@@ -107,3 +107,12 @@ def test_the_terminal_says_why_the_current_is_held_back(play, tmp_path, heatrun)
     play({60: look}, max_current_a=900)
     reason, line = shown
     assert "486 A" in reason.en and reason.zh in line  # 54 % of the limit, until the meter is proved
+
+
+def test_yes_alone_does_not_start_a_source_with_no_watchdog(tmp_path, thin, heatrun, examples):
+    with Simulation(equipment=Equipment(watchdog=False)).rig(thin) as rig:
+        (tmp_path / "rig.toml").write_text(rig.rig_file.to_toml(), encoding="utf-8")
+        files = "--sample", examples / "heat-run" / "110kv-630.toml", "--rig", tmp_path / "rig.toml"
+        refused, asked = (heatrun("run", *files, "--out", tmp_path / "run", *yes) for yes in (["--yes"], []))
+    assert (refused.code, "--attended" in refused.err, "I stay at the rig" in asked.err) == (2, True, True)
+    assert not (tmp_path / "run").exists()
