@@ -1,8 +1,9 @@
 """A seeded campaign of faults on the virtual rig: `python -m benchmarks.fault_campaign --out FILE.jsonl`.
 
-Each seed draws a rig and runs one whole sound test on it, with no sockets. Five times on its way the rig is copied, and
-the copy is given a fault or a pair of them. Every second seed also runs a faulty test through the sockets, the drivers
-and the record, and every tenth a sound one. Seeds that are already in the file are not run again.
+Each seed draws a rig and runs a sound test on it with no sockets, which holds for 4 h or, on odd seeds, for 1 h. Five
+times on its way the rig is copied, and the copy is given a fault or a pair of them. Every fourth seed also runs a faulty
+test through the sockets, the drivers and the record, and every twentieth a sound one. Seeds that are already in the
+file are not run again.
 """
 
 import argparse
@@ -30,6 +31,7 @@ from rig.virtual.bench import LOGGER_KINDS
 HOTTEST_ALLOWED, MOST_CURRENT = 95.0, 1.1
 FALSE_HOLD = 2.5  # K: the band, and what a real sensor's stem hides
 WHOLE = TestSettings(cool_h=0.5, rest_wait_h=0.25)
+SHORTER = TestSettings(hold_h=1, cool_h=0.25, rest_wait_h=0.25)
 BRIEF = {"hold_h": 0.3, "cool_h": 0.1}
 FORKS, PAIRED = 5, 0.15
 OUTLIVED = 1200.0  # s after which a harmless fault has been ridden through
@@ -189,12 +191,12 @@ def socket_run(sample: Sample, build: Build, quirks: Sequence[Drawn], kind: str,
     return judged(run, faults, trial.ending.outcome == "tripped", trial.hold_error, found)
 
 
-def try_rig(seed: int, test: TestSettings = WHOLE, sockets: bool = True) -> list[Run]:
-    draw = random.Random(seed)
+def try_rig(seed: int, test: TestSettings | None = None, sockets: bool = True) -> list[Run]:
+    draw, test = random.Random(seed), test or (SHORTER if seed % 2 else WHOLE)
     sample, build, quirks = draw_rig(seed, draw, test)
     runs = list(direct_runs(build, quirks, draw))
-    if sockets and (seed % 2 == 0 or seed % 10 == 1):
-        kind = "" if seed % 2 else SOCKET_KINDS[seed // 2 % len(SOCKET_KINDS)]
+    if sockets and (seed % 4 == 3 or seed % 20 == 1):
+        kind = "" if seed % 4 == 1 else SOCKET_KINDS[seed // 4 % len(SOCKET_KINDS)]
         runs.append(socket_run(sample, build, quirks, kind, draw))
     return runs
 

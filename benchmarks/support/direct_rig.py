@@ -1,12 +1,12 @@
 """A virtual rig with no sockets and no record, which can be copied in the middle of a test.
 
 The control, the source's driver, the PLC's twin, the sensors and the plant are the real ones. Left out are the
-loggers' protocols and the program's loop, for which `DirectRig.scan` stands in.
+protocols of the PLC and the loggers, and the program's loop, for which `DirectRig.scan` stands in.
 """
 
 import copy
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -22,7 +22,7 @@ from rig.control.settings import TestSettings
 from rig.control.state import Scan, State
 from rig.drivers.accessories import Accessories
 from rig.drivers.plc import Plc
-from rig.drivers.source_settings import SourceKind, SourceSettings
+from rig.drivers.source_settings import LONGEST_PULSE_S, SourceKind, SourceSettings
 from rig.instruments import Command, LinkError, RigError
 from rig.virtual.controller_twin import ControllerTwin
 from rig.virtual.equipment import Equipment
@@ -35,7 +35,6 @@ SOCKET_FAULTS = ("late-reply", "restart", "idle-close", "disk-full")
 """The endings of the faults that befall a link or the PC, and that this rig therefore cannot have."""
 
 _SILENCE = verbatim("no answer")
-_INPUTS = range(10, 16)
 _INSTANT = 1e-6
 
 
@@ -52,24 +51,28 @@ class Build:
     seed: int = 0
 
 
-class _Link:
-    """The PLC's registers, without Modbus between them and the driver."""
+class _Plc(PlcTwin):
+    """The PLC's twin in the place of the driver's `SourceIo`: values go by name, and are not packed into registers."""
 
-    def __init__(self, twin: PlcTwin) -> None:
-        self._twin, self.silent = twin, False
+    silent = False
 
-    def read(self) -> dict[int, dict[int, int]]:
+    def read(self) -> tuple[dict[str, float], set[str]]:  # type: ignore[override]
         if self.silent:
             raise LinkError(_SILENCE)
-        return {3: dict(zip(_INPUTS, self._twin.read(3, _INPUTS), strict=True))}
+        values = self._measure()
+        del values["phase_deg"]
+        return values, {name for name, up in self._flags() if up}
 
-    def write(self, address: int, words: Sequence[int], urgent: bool = False) -> None:
+    def write(self, values: Mapping[str, float], raised: Collection[str] = ()) -> None:  # type: ignore[override]
         if self.silent:
             raise LinkError(_SILENCE)
-        self._twin.write(dict(enumerate(words, address)))
+        self._command, self._raised = dict.fromkeys(self._command, 0.0) | dict(values), set(raised)
+        length = min(values.get("pulse_ms", 0.0) / 1000, LONGEST_PULSE_S)
+        self._quiet, self._pulse = 0.0, length * (("motor_raise" in raised) - ("motor_lower" in raised))
+        self._cycle()
 
-    def failure(self, problem: object) -> LinkError:
-        return LinkError(problem)
+    def drop_enable(self) -> None:
+        """The write that follows it does the same."""
 
 
 class _Controller:
@@ -88,14 +91,14 @@ class DirectRig:
         self._settings = source = parse_settings(SourceSettings, table)
         hardware = Hardware(source.max_current_a, source.nominal_heater_power_w, source.fall_rate)
         self.plan = plan_test(build.cable, build.test, replace(hardware, heaters=source.heaters))
-        self.plc, self._sensors = PlcTwin(source, self.plant, build.seed), Sensors(self.plant, build.seed)
+        self.plc, self._sensors = _Plc(source, self.plant, build.seed), Sensors(self.plant, build.seed)
         ends = [_Controller(twin, 0.0) for twin in self.plc.controllers]
         beside = Accessories(None, self.plc.check_meter if source.check_meter else None, ends)  # type: ignore[arg-type]
         test = build.test
         self._source = Plc(
             source, self._clock, test.scan_interval_s, test.source_lag_s, None, beside, test.max_current_a
         )
-        self._link = self._source._io.link = _Link(self.plc)  # type: ignore[assignment]
+        self._source._io = self.plc  # type: ignore[assignment]
         self.state, self.sent = State(lead=test.end_lead_k, time=-0.001), Command()
         self.notices: list[tuple[float, Notice]] = []
         self.hottest, self.most_current = self.plant.hottest, 0.0
@@ -168,7 +171,9 @@ class DirectRig:
             self.meter_error = max(self.meter_error, abs((read or self.plant.current) / self.plant.current - 1))
 
     def _wait(self) -> None:
-        glance = glance_interval(self.plan, self.state)
+        # Glances between scans cost as much as the scans, and can find nothing while the source and meter are sound.
+        wrong = any(fault.kind.startswith(("current", "meter")) for fault in self._faults)
+        glance = glance_interval(self.plan, self.state) if wrong else self.build.test.scan_interval_s
         for left in reversed(range(round(self.build.test.scan_interval_s / glance))):
             self._sleep(glance)
             with suppress(RigError):
@@ -202,4 +207,4 @@ class DirectRig:
         self.plc.suffer(self._active)
         self._sensors.suffer(self._active)
         self.plant.clamp_resistance = clamp_resistances(self.plant.truth.clamp_resistance, self._active)
-        self._link.silent = any(fault.kind is FaultKind.SOURCE_LINK_LOST for fault in self._active)
+        self.plc.silent = any(fault.kind is FaultKind.SOURCE_LINK_LOST for fault in self._active)

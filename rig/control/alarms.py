@@ -17,6 +17,7 @@ from rig.control.state import Scan, State
 _CLEARS_AT = 0.8  # of its limit, so that noise at the limit does not raise one alarm over and over
 _LASTING = 120.0  # s
 _STANDING = (Alarm.CLAMP_RESISTANCE, Alarm.METER_DOUBTED, Alarm.HEATER_BOUNDED)
+_LESS_LOSS = 0.72  # of its highest; the loss of a real cable settles by a fifth more than the model's
 _ODD_RATIO = 1.35  # of the heat shown to the heat read; a segmental conductor's resistance may be a quarter off
 
 _Found: TypeAlias = tuple[Alarm, str, Callable[[], Notice]]
@@ -62,6 +63,9 @@ def _doubts(plan: Plan, now: State, scan: Scan) -> Iterator[_Found]:
             yield alarm(Alarm.HEATER_BOUNDED, end, place=PLACE_NAMES[end])
     if now.calorimetry.told and now.calorimetry.ratio > _ODD_RATIO:
         yield alarm(Alarm.METER_DOUBTED, "heat", value=100 * (now.calorimetry.ratio - 1))
+    if (balance := now.watch.balance).scale < _LESS_LOSS * balance.most_scale:
+        less = 100 * (1 - balance.scale / balance.most_scale)
+        yield alarm(Alarm.METER_DOUBTED, "loss", words="less-loss", value=less)
     if source is not None and not hardware.by_hand:
         margin = LEAST_CURRENT + source.current * plan.settings.current_tolerance_percent / 200
         if source.reckoned is not None and source.reckoned - source.current > 1.5 * margin:

@@ -37,7 +37,8 @@ def check_source(plan: Plan, last: State, now: State, scan: Scan) -> Iterator[Su
     source, needed = scan.source, last.phase is not Phase.COOL or scan.sent.enabled
     if needed and scan.source_error is not None:
         silent = scan.time - last.watch.suspicions.get("source", (scan.time, 0))[0]
-        yield Suspicion("source", partial(notice, Trip.SOURCE_LINK, value=silent), time=plan.settings.link_grace_s)
+        lost = partial(notice, Trip.SOURCE_LINK, value=silent, reason=scan.source_error)
+        yield Suspicion("source", lost, time=plan.settings.link_grace_s)
     if source is None:
         return
     flags = {

@@ -16,6 +16,8 @@ _NOTICEABLE = 0.3  # K of hidden rise, from which the readings count as false if
 _LEAST_DROP = 3.0  # K across the insulation; less cannot be weighed
 _LEAST_RATIO, _MOST_RATIO = 0.8, 1.5  # of a conductor's true resistance to that of its sample file
 _LAG_DOUBT: Second = 25.0
+_LONG: Second = 1200.0
+_TELLING_LOSS = 20.0  # K of steady excess; a loss that is smaller than that would give cannot be weighed
 _WARM_ROOM = 10.0  # K by which the room may have warmed
 _SMOOTHED = 0.6  # the smoothing starts from nothing, and at this share it has seen enough scans to hide their noise
 
@@ -38,11 +40,28 @@ def weigh(plan: Plan, last: State, now: State, scan: Scan) -> Balance:
     sure = 0.9 * (min(max(found.ratio, _LEAST_RATIO), 1.0) if found.proved else _LEAST_RATIO)
     sure = 0.9 if last.phase is Phase.HOLD else sure
     missing = max(0.0, was.missing_rise + (sure * min(heat, slow) - allowed) * step / capacity - rise)
-    # And one of the rise that even a far higher resistance, with a small loss, cannot explain.
+    # And one of the rise that the meter's current cannot explain: at first even with a far higher resistance and a
+    # small loss, and later with the resistance and the loss that this sample has shown.
     possible = _MOST_RATIO * max(most, was.slow_heat) + _WARM_ROOM * plan.model.conductance - loss + 0.6 * abs(loss)
+    if found.over and was.modelled > _TELLING_LOSS * plan.model.conductance and loss > 0:
+        known = 1.12 * found.ratio * max(most, was.slow_heat) - 0.85 * min(was.scale, 2.0) * loss
+        possible = min(possible, known + _WARM_ROOM / 2 * plan.model.conductance)
     surplus = max(0.0, was.surplus_rise + rise - possible * step / capacity)
-    since = was.missing_since if missing > 0 else scan.time
-    balance = replace(was, missing_rise=missing, missing_since=since, surplus_rise=surplus, slow_heat=slow)
+    weight = -math.expm1(-step / _LONG) if found.over and source else 0.0
+    left = was.left + weight * (
+        found.ratio * (source.current if source else 0.0) ** 2 * resistance - capacity * rise / step - was.left
+    )
+    steady = abs(now.aim(plan) - now.estimate.temperature) < 1 and was.modelled > 0.8 * loss > 0
+    balance = replace(
+        was,
+        missing_rise=missing,
+        missing_since=was.missing_since if missing > 0 else scan.time,
+        surplus_rise=surplus,
+        slow_heat=slow,
+        left=left,
+        modelled=was.modelled + weight * (loss - was.modelled),
+        most_scale=max(was.most_scale, was.scale) if steady else 0.0,
+    )
     spiked = any(now.sensors.channels[name].aside for name in balance.witnesses)
     if source is None or scan.readings is None or spiked:
         return balance

@@ -1,12 +1,12 @@
 """The interlocks: each looks at one scan and says whether the test must end."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from statistics import median_low
 
 from cable.places import PLACE_NAMES, Place
-from cable.units import Celsius, Second
+from cable.units import Celsius, Kelvin, Second
 from rig.control.current_checks import LEAST_CURRENT as LEAST_CURRENT
 from rig.control.current_checks import check_source, highest
 from rig.control.end_model import AT_REST, follow
@@ -19,10 +19,11 @@ from rig.control.state import Balance, Scan, State, Watch
 from rig.control.stillness import check_frozen, frozen_notice, unanswered, unshown
 from rig.control.suspicion import Suspicion
 
-AHEAD = 0.45  # K by which an end leads the middle when it counts as running ahead
+_AHEAD, _FAR_AHEAD = 0.45, 1.5  # K by which an end leads the middle when the current eases, and when that has failed
 _END_TRIP = 5.0  # K between an end and the middle
 _UNEXPLAINED_RISE = 1.5  # K
 _BY_HAND = 4.0  # times as much, where a person sets the current and may report it late
+_NOISE, _SMALL_SPIKE = 0.15, 0.85  # K in a scan
 _LOOK_AHEAD = 20.0  # s for which a heater's stored heat goes on warming its end
 
 
@@ -31,7 +32,6 @@ def inspect(plan: Plan, last: State, now: State, scan: Scan) -> tuple[Watch, Not
     was, ahead = last.watch, now.sensors.ahead
     settling = -math.expm1(-(scan.time - last.time) / (3 * plan.settings.source_lag_s + 1e-9))
     suspicions: dict[str, tuple[Second, int]] = {}
-    leading = {end: was.ahead_since.get(end, scan.time) for end, gap in ahead.items() if gap > AHEAD}
     balance = weigh(plan, last, now, scan)
     watch = Watch(
         suspicions,
@@ -40,7 +40,8 @@ def inspect(plan: Plan, last: State, now: State, scan: Scan) -> tuple[Watch, Not
         {**was.closest, **{end: min(-gap, was.closest.get(end, -gap)) for end, gap in ahead.items()}},
         was.slow_current + settling * (scan.sent.current - was.slow_current),
         scan.source.current if scan.source else was.read_current,
-        {end: since for end, since in was.ahead_since.items() if end not in ahead} | leading,
+        _since(was.ahead_since, now, _AHEAD),
+        _since(was.far_since, now, _FAR_AHEAD),
         unshown(plan, last, now, scan, balance.slow_heat),
     )
     found = [*check_source(plan, last, now, scan)]
@@ -49,7 +50,7 @@ def inspect(plan: Plan, last: State, now: State, scan: Scan) -> tuple[Watch, Not
         # What the readings last showed is not cleared by their absence.
         suspicions.update({key: held for key, held in was.suspicions.items() if key.startswith("place")})
     else:
-        found += [*_over_temperature(plan, now, watch), *check_frozen(plan, now, watch)]
+        found += [*_over_temperature(plan, last, now, watch), *check_frozen(plan, now, watch)]
         found += [*_lost(plan, last, now), *_out_of_balance(plan, now, scan, watch.balance)]
         found += _ends(plan, now, scan, watch)
     for suspicion in found:
@@ -60,16 +61,29 @@ def inspect(plan: Plan, last: State, now: State, scan: Scan) -> tuple[Watch, Not
     return watch, None
 
 
+def _since(was: Mapping[Place, Second], now: State, lead: Kelvin) -> dict[Place, Second]:
+    """Since when each end has been so far ahead. A scan with no reading changes nothing."""
+    unread = {end: since for end, since in was.items() if end not in now.sensors.ahead}
+    return unread | {end: was.get(end, now.time) for end, gap in now.sensors.ahead.items() if gap > lead}
+
+
 def _limit(plan: Plan) -> Celsius:
     return plan.settings.target_c + plan.settings.over_temperature_k
 
 
 def _look_ahead(now: State) -> Second:
-    return _LOOK_AHEAD + now.calorimetry.lag
+    return _LOOK_AHEAD + min(now.calorimetry.lag, 40.0)
 
 
 def _rate(now: State, place: Place) -> float:
     return median_low(now.sensors.channels[name].rate for name in now.sensors.trusted[place])
+
+
+def _lasting_rate(last: State, now: State, place: Place) -> float:
+    """The rate of rise, unless it may be one small spike."""
+    rate, before = _rate(now, place), _rate(last, place) if last.sensors.trusted.get(place) else 0.0
+    noise, spike = (size / max(now.time - last.time, 5.0) for size in (_NOISE, _SMALL_SPIKE))
+    return max(rate, 0.0) if before > noise or rate > spike else 0.0
 
 
 def _unseen(plan: Plan, last: State, now: State, scan: Scan, watch: Watch) -> Iterator[Suspicion]:
@@ -87,7 +101,7 @@ def _unseen(plan: Plan, last: State, now: State, scan: Scan, watch: Watch) -> It
             yield Suspicion(end, partial(notice, Trip.LOGGER_LINK, end, words="unseen-end", **about))  # type: ignore[arg-type]
 
 
-def _over_temperature(plan: Plan, now: State, watch: Watch) -> Iterator[Suspicion]:
+def _over_temperature(plan: Plan, last: State, now: State, watch: Watch) -> Iterator[Suspicion]:
     """Any conductor sensor counts, even an outvoted one, unless it got there in a way that no conductor can."""
     sensors, limit = now.sensors, _limit(plan)
     for place in CONDUCTOR_PLACES:
@@ -97,14 +111,14 @@ def _over_temperature(plan: Plan, now: State, watch: Watch) -> Iterator[Suspicio
             if not channel.value > plan.settings.target_c + 0.7:
                 continue
             witness = name in trusted or not (channel.jumped or channel.aside or now.phase is Phase.REST)
-            rate = max(_rate(now, place), 0.0) if name in trusted else 0.0
+            rate = _lasting_rate(last, now, place) if name in trusted else 0.0
             if witness and channel.value + rate * _look_ahead(now) > limit:
                 yield Suspicion(name, partial(_too_hot, plan, now, watch, place, name, rate))
 
 
 def _too_hot(plan: Plan, now: State, watch: Watch, place: Place, name: str, rate: float) -> Notice:
     value, limit = now.sensors.channels[name].value, _limit(plan)
-    if now.sensors.ahead.get(place, 0.0) > AHEAD and value - now.sensors.places[place] < 1:
+    if now.sensors.ahead.get(place, 0.0) > _AHEAD and value - now.sensors.places[place] < 1:
         return _hot_end(plan, now, watch, place)
     if value > limit:
         return notice(Trip.OVER_TEMPERATURE, name, value=value, limit=limit)
@@ -117,7 +131,7 @@ def _hot_end(plan: Plan, now: State, watch: Watch, end: Place) -> Notice:
     if min(gaps.values()) > gaps[end] / 2 and max(balance.missing_rise, balance.hidden_rise / 2) > 0.5:
         return _not_warming(now, min(balance.missing_since, balance.hidden_since))
     spare = plan.hardware.heater_power - plan.end_model.conductance * (now.estimate.excess if now.estimate else 0.0)
-    by_heater = plan.end_model.gap(follow(AT_REST, spare, now.time - watch.ahead_since.get(end, now.time)))
+    by_heater = plan.end_model.gap(follow(AT_REST, spare, now.time - watch.far_since.get(end, now.time)))
     clamp, about = now.clamps.found.get(end), partial(notice, subject=end, place=PLACE_NAMES[end], value=gaps[end])
     if clamp and clamp.resistance and (not plan.hardware.heats_ends or by_heater > 2.5 * gaps[end]):
         return about(Trip.CLAMP_HOT, other=1e6 * clamp.resistance)

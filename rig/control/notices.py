@@ -90,7 +90,10 @@ _WORDS: dict[str, Text] = {
         "Check that its sensors are in place, and that the current meter does not read high"
     ),
     Trip.SENSORS_LOST: msg("{place}: too few sensors can be trusted. Check them and their leads"),
-    Trip.FROZEN: msg("{place}: the readings have not changed for {value:.0f} s. Check that the logger is scanning"),
+    Trip.FROZEN: msg(
+        "{place}: the readings have not changed for {value:.0f} s. "
+        "Check that the logger is scanning, and that the sensors are in place"
+    ),
     Trip.CURRENT_MISMATCH: msg(
         "The current is {value:.0f} A where {limit:.0f} A was commanded. Check the source, the loop and the meter"
     ),
@@ -102,7 +105,7 @@ _WORDS: dict[str, Text] = {
         "{place}: {value:.1f} K below the middle. Its heater is dead or too weak, or its sensors read low"
     ),
     Trip.LOGGER_LINK: msg("The logger has not answered for {value:.0f} s"),
-    Trip.SOURCE_LINK: msg("The PLC has not answered for {value:.0f} s"),
+    Trip.SOURCE_LINK: msg("The source has given no usable answer for {value:.0f} s ({reason})"),
     Trip.EMERGENCY_STOP: msg("The emergency stop is pressed"),
     Trip.WATCHDOG: msg("The PLC missed the heartbeat and dropped the current"),
     Trip.SOURCE_FAULT: msg("The source reports a fault, or its PLC does not echo this program's heartbeat"),
@@ -165,6 +168,10 @@ _WORDS: dict[str, Text] = {
     Alarm.METER_DOUBTED: msg(
         "The conductor takes {value:.0f} % more heat than the meter's current gives. "
         "Check the meter's ratio, and the conductor in the sample file"
+    ),
+    "less-loss": msg(
+        "The current that the meter shows gives {value:.0f} % less heat than the sample needed before. "
+        "The meter may drift low"
     ),
     "travel": msg(
         "The current reads {value:.0f} A, but the source has been moved far enough for {other:.0f} A. "

@@ -101,6 +101,23 @@ def _follow(last: Channel | None, value: Celsius, time: Second, step: Second, re
     if math.isnan(last.value):
         return Channel(value, time, outages=last.outages, jumped=True, course=value)
     move = value - last.value
+    if 0 < abs(move) <= _SPIKE and not last.aside and math.isnan(last.fell_from):  # as nearly every reading is
+        fine = last.fine or abs(move) < _FINE
+        return Channel(
+            value,
+            time,
+            0,
+            fine,
+            last.strikes,
+            last.outages,
+            last.jumped,
+            math.nan,
+            move / step,
+            0,
+            value,
+            0.0,
+            last.leapt,
+        )
     before = last.course if math.isnan(last.fell_from) else last.fell_from
     fell_from = (before if before - value > max(_FALL * step, 1.0) else math.nan) if move else last.fell_from
     changed, repeats = (time, 0) if move else (last.changed, last.repeats + 1)

@@ -38,11 +38,19 @@ class Balance:
     missing_since: Second = 0.0
     surplus_rise: Kelvin = 0.0  # that the sensors have shown and the current that was read cannot have caused
     slow_heat: WattPerMetre = 0.0  # I²R, as slow sensors would have felt it
+    left: WattPerMetre = 0.0  # the heat that has left the conductor, smoothed over a long time
+    modelled: WattPerMetre = 0.0  # the model's loss, smoothed alike
+    most_scale: float = 0.0  # the highest that `scale` has been at a steady temperature
     witnesses: tuple[str, ...] = ()  # the sensors outside the insulation
     flow: WattPerMetre = 0.0  # into the insulation, smoothed
     drop: Kelvin = 0.0  # across it, smoothed alike
     conductance: float = math.inf  # the least of flow over drop since the hold began
     hidden_since: Second = 0.0
+
+    @property
+    def scale(self) -> float:
+        """The sample's loss over the model's, as it has been for a long time."""
+        return self.left / self.modelled if self.modelled > 0 else 0.0
 
     @property
     def hidden_rise(self) -> Kelvin:
@@ -69,6 +77,7 @@ class Watch:
     slow_current: Ampere = 0.0  # where a sluggish source would have got to
     read_current: Ampere = 0.0  # at the last scan that the source answered
     ahead_since: Mapping[Place, Second] = field(default_factory=dict)  # of each end that runs ahead of the middle
+    far_since: Mapping[Place, Second] = field(default_factory=dict)  # of one that the easing has not held
     unshown: Unshown = field(default_factory=Unshown)
 
 

@@ -42,12 +42,12 @@ def unshown(plan: Plan, last: State, now: State, scan: Scan, slow_heat: WattPerM
     The loop would learn that heat as a loss. So the loss is taken as it was known before the readings stood still.
     """
     estimate, was = now.estimate, last.watch.unshown
-    if estimate is None or not scan.sent.enabled:
+    if estimate is None or not scan.sent.enabled or last.resumed:
         return Unshown()
     if was.scale is None or now.sensors.still.get(Place.CONDUCTOR, scan.time) == scan.time:
         return Unshown(estimate.scale)
     heat = min(scan.sent.current**2 * plan.resistance(estimate.temperature), slow_heat)
-    rise = max(was.rise + (heat - was.scale * estimate.loss) * (scan.time - last.time) / plan.model.capacity, 0.0)
+    rise = was.rise + (heat - was.scale * estimate.loss) * (scan.time - last.time) / plan.model.capacity
     return Unshown(was.scale, rise, max(was.most, rise))
 
 
@@ -104,6 +104,7 @@ def _push(plan: Plan, now: State, estimate: Estimate, scan: Scan, place: Place, 
         )
         if at_ceiling or (now.by_hand is not None and now.phase is Phase.HOLD):
             return 0.0
+    response += estimate.lag
     return error / response * (1 + still / (LEARNING * response))
 
 
@@ -123,9 +124,16 @@ def check_frozen(plan: Plan, now: State, watch: Watch) -> Iterator[Suspicion]:
                 yield Suspicion(f"place {place} still", frozen)
         elif plan.hardware.by_hand and place is Place.CONDUCTOR and watch.unshown.rise > _UNSHOWN_BY_HAND:
             yield Suspicion(f"place {place} still", frozen, time=_PATIENCE / 2)
+        elif push < 0 and place is Place.CONDUCTOR and not _is_withheld(watch.unshown):
+            continue
         elif abs(push) > _UNANSWERED and still >= 25:
             slow = now.estimate.lag if now.estimate else 0.0
             yield Suspicion(f"place {place} still", frozen, time=_PATIENCE if push < 0 else slow / 2)
+
+
+def _is_withheld(heat: Unshown) -> bool:
+    """Whether so little heat has been given that the middle must have fallen. A loop's push may only undo a drift."""
+    return heat.scale is None or heat.most - heat.rise > _UNANSWERED
 
 
 def frozen_notice(now: State, place: Place) -> Notice:
