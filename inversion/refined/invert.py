@@ -95,7 +95,7 @@ def invert_refined(
 
     start = at_test_conditions(starting_model(cable), hot, readings.room)
     rough = sample(replace(start, gap_lead=gap_lead(start, readings.eccentricity)), steps=_ROUGH_STEPS)
-    errors = list(stated_errors(rough, log, readings, budget, certificates or {}, sensors or {}))
+    errors = list(stated_errors(rough.start, stem, log, readings, budget, certificates or {}, sensors or {}))
     rest_end = float(log.time[max(stages.heated.start - first - 1, 0)])
     stated = resistance_range(start.cable, budget)
     priors, weighed = _approach(rough, unknowns(rough, budget, errors), stated, budget, rest_end)

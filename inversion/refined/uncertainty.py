@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cable.parameters import COVERAGE_FACTOR, DIAMETERS, Influence
+from cable.parameters import COVERAGE_FACTOR, DIAMETERS, Influence, ThermalModel
 from cable.places import Place
 from cable.units import Kelvin
 from inversion.log import Log
@@ -23,7 +23,8 @@ _CALIBRATED_RANGE: Kelvin = 70.0
 
 
 def stated_errors(
-    model: SampleModel,
+    start: ThermalModel,
+    stem: float,
     log: Log,
     readings: PlaceReadings,
     budget: Budget,
@@ -31,7 +32,7 @@ def stated_errors(
     sensors: Mapping[str, SensorErrors],
 ) -> Iterator[tuple[str, str, float]]:
     """Each error from outside the fit: its input's name, the key that it shifts, and its standard uncertainty."""
-    k, cable = COVERAGE_FACTOR, model.start.cable
+    k, cable = COVERAGE_FACTOR, start.cable
     for place in readings.temperature:
         names = log.names(place)
         offsets, spans = [], []
@@ -47,10 +48,10 @@ def stated_errors(
         yield "sensors", f"span.{place}", math.hypot(*spans) / len(names)
         yield "spread", f"span.{place}", readings.spread.get(place, 0.0)
         if place in IN_HOLES:
-            yield "stem", f"stem.{place}", _STEM_SCATTER * model.stem / math.sqrt(len(names))
+            yield "stem", f"stem.{place}", _STEM_SCATTER * stem / math.sqrt(len(names))
     yield "current", "current", budget.current_pct / 100 / k
     yield "stem", "stem", budget.stem_error_pct / 100 / k
-    yield "melting", "melting", budget.melting_pct / 100 / k * model.start.melting
+    yield "melting", "melting", budget.melting_pct / 100 / k * start.melting
     sizes = cable.conductor.diameter, cable.insulation_diameter, cable.sheath.outer_diameter if cable.sheath else None
     for key, diameter in zip(DIAMETERS, (*sizes, cable.outer_diameter), strict=True):
         if diameter:

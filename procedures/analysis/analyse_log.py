@@ -20,6 +20,7 @@ from inversion.standard.invert import StandardInversion, invert_standard
 from procedures.analysis.compliance import check_compliance, with_heat_balance
 from procedures.analysis.inversion_sections import refined_section, resistance_section, standard_section
 from procedures.analysis.settings import AnalysisSettings
+from procedures.analysis.standard_budget import standard_budget
 from procedures.rating.rater import rating_tables
 from procedures.results.doubts import with_doubts
 from procedures.results.run_facts import RunFacts
@@ -80,6 +81,7 @@ def analyse(
         stages = find_stages(sound, settings.compliance.hold_band_k)
         source = source.model_copy(update={"notes": [*source.notes, _on_switches(refined.switches)]})
     standard = invert_standard(sound, cable, stages)
+    budget = standard_budget(sound, cable, stages, standard, settings.uncertainty, certificates, sensors)
     results = Results(
         format_version=FORMAT_VERSION,
         software_version=version("heatrun"),
@@ -87,7 +89,7 @@ def analyse(
         sample=sample,
         run=run,
         ac_resistance=resistance_section(sample, refined),
-        standard=standard_section(standard, sound, stages, cable),
+        standard=standard_section(standard, sound, stages, cable).model_copy(update={"budget": budget}),
         refined=refined_section(refined, sound, settings.uncertainty, bool(certificates)) if refined else None,
         screening=[
             SensorFinding(sensors=list(found.sensors), fault=found.fault, left_out=found.left_out, text=found.text)

@@ -73,6 +73,20 @@ class TwoPoints(FirstOrder):
     ill_conditioned: bool = True
 
 
+class BudgetInput(Section):
+    """One input of the uncertainty budget, as it was stated or found."""
+
+    input: str  # a key of cable.parameters.INPUT_NAMES
+    stated: Text
+
+
+class StandardBudget(Section):
+    """The errors of measurement in the standard's figures. `procedures.rating.standard_uncertainty` combines them."""
+
+    inputs: list[BudgetInput]
+    influences: list[Influence]  # as inversion.standard.sensitivity gives them
+
+
 class Standard(Section):
     """What T/GDWCA 0137 prescribes."""
 
@@ -92,6 +106,7 @@ class Standard(Section):
     least_squares: FirstOrder
     window_rows: int | None = None
     still_air_resistance_k_m_per_w: PositiveFloat | None = None  # surface to room, without the help of a draught
+    budget: StandardBudget | None = None
 
 
 class FittedModel(Section):
@@ -115,13 +130,6 @@ class FittedModel(Section):
     gap_lead_s: float = Field(default=0.0, ge=0)
     skin_factor_ks: PositiveFloat | None = None  # in place of the sample file's
     resistance_ratio: PositiveFloat | None = None  # over the value that IEC 60287-1-1 gives with that factor
-
-
-class BudgetInput(Section):
-    """One input of the uncertainty budget, as it was stated or found."""
-
-    input: str  # a key of cable.parameters.INPUT_NAMES
-    stated: Text
 
 
 class Refined(Section):
