@@ -88,6 +88,9 @@ def run(
     folder: Annotated[Path, typer.Option("--out", help="A folder that holds no run yet.")],
     yes: YesFlag = False,
     attended: AttendedFlag = False,
+    checklist: Annotated[
+        bool, typer.Option("--checklist", help="With --yes: the operator confirms each line of the checklist.")
+    ] = False,
     *,
     particulars: ParticularsOptions,
     as_json: JsonFlag = False,
@@ -114,8 +117,15 @@ def run(
         warn(msg("Without --rest-h the report cannot say that the sample rested for 24 h."))
     if not yes:
         ask_consent(checklist_for(rig_file), language)
+    elif not checklist:
+        warn(msg("Without --checklist the report cannot say that the ends were bared."))
     with following(folder, language):
-        ending = run_test(described, rig_file, folder, with_changes(particulars, attended=attended or not yes))
+        ending = run_test(
+            described,
+            rig_file,
+            folder,
+            with_changes(particulars, attended=attended or not yes, checklist=checklist or not yes),
+        )
     _print_ending(ending, folder, as_json, language)
 
 

@@ -84,7 +84,7 @@ class RigChoice:
         if rig := self.rig_file():
             write_file(folder / RIG_NAME, without_secrets(rig).to_toml())
             attended = ["--attended"] * rig.source.needs_attendance  # the checklist has the operator's promise
-            return ["run", *common, f"--rig={folder / RIG_NAME}", "--yes", *attended]
+            return ["run", *common, f"--rig={folder / RIG_NAME}", "--yes", "--checklist", *attended]
         rehearsal, settings = self.rehearsal.read(), self._settings(TestSettings())
         write_file(folder / "test.toml", tomli_w.dumps({"test": settings.model_dump(exclude_defaults=True)}))
         faults = [f"--fault={rehearsal.fault}@{60 * rehearsal.fault_min:g}"] if rehearsal.fault else []

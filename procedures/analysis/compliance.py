@@ -19,7 +19,7 @@ from procedures.results.schema import Check, Compliance, Doubt
 HOLD_HOURS, REST_HOURS, END_DIFFERENCE_K, LEAST_LENGTH_M, LEAST_VOLTAGE_KV = 4.0, 24.0, 2.0, 1.5, 66.0
 _LONGEST_GAP_S = 600.0
 _LATEST_SWITCH_OFF_S = 600.0
-_NOT_SHOWN = msg("a log cannot show it")
+_BY_CHECKLIST = msg("confirmed in the operator's checklist")
 _NO_SENSOR = msg("no sensor")
 _VERDICTS: dict[bool | None, Literal["met", "not met", "not known"]] = {
     True: "met",
@@ -40,14 +40,8 @@ def check_compliance(log: Log, sample: Sample, stages: Stages, run: RunFacts | N
     room_tolerance = (run and run.room_tolerance_k) or limits.room_tolerance_k
     checks = [
         _scope(sample),
-        _check(
-            "length",
-            msg("Sample length"),
-            f"> {LEAST_LENGTH_M:g} m",
-            msg("not given") if sample.length_m is None else f"{sample.length_m:g} m",
-            None if sample.length_m is None else sample.length_m > LEAST_LENGTH_M,
-        ),
-        _check("bare_ends", msg("Ends bared, each with a heater"), "150 mm", _NOT_SHOWN, None),
+        _length(sample, run),
+        _bare_ends(run, limits.ends_bared),
         _check(
             "rest",
             msg("Rest at room temperature"),
@@ -95,6 +89,29 @@ def _scope(sample: Sample) -> Check:
         f"{sample.insulation.material.upper()}, {sample.frequency_hz:g} Hz, {sample.rated_voltage_kv:g} kV",
         inside,
     )
+
+
+def _length(sample: Sample, run: RunFacts | None) -> Check:
+    condition, required = msg("Sample length"), f"> {LEAST_LENGTH_M:g} m"
+    if sample.length_m is not None:
+        return _check("length", condition, required, f"{sample.length_m:g} m", sample.length_m > LEAST_LENGTH_M)
+    if run and run.checklist:
+        return _check("length", condition, required, _BY_CHECKLIST, True)
+    return _check("length", condition, required, msg("not given"), None)
+
+
+def _bare_ends(run: RunFacts | None, stated: bool | None) -> Check:
+    """No reading shows it, so it rests on somebody's word."""
+    met: bool | None
+    if stated is not None:
+        shown, met = msg("as stated by the laboratory"), stated
+    elif run and not run.end_heaters:
+        shown, met = msg("the rig file names no end heaters"), None
+    elif run and run.checklist:
+        shown, met = _BY_CHECKLIST, True
+    else:
+        shown, met = msg("not attested"), None
+    return _check("bare_ends", msg("Ends bared, each with a heater"), "150 mm", shown, met)
 
 
 def _balance(log: Log, stages: Stages, tolerance: float) -> Check:

@@ -15,6 +15,7 @@ class Tolerances(Settings):
     room_tolerance_k: float = Field(default=2.0, gt=0, le=20)  # either side of the middle of the room's range
     rest_balance_k: float = Field(default=1.0, gt=0, le=10)  # between any layer and the room, before heating
     rest_attested_h: float | None = Field(default=None, ge=0)  # for a log, which cannot show it
+    ends_bared: bool | None = None  # likewise: 150 mm at each end, each with a heater
 
 
 class AnalysisSettings(SettingsFile):

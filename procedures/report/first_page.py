@@ -83,10 +83,7 @@ def _verdict(results: Results, details: ReportDetails, issued: date, warnings: i
     if not results.compliance.passed:
         title, tone = msg("Not compliant with the test conditions of {standard}"), "bad"
     elif unknown:
-        title = msg("Compliant with {standard} as far as the data show")
-        # No record can show how the ends were bared, so that alone is no reason for caution.
-        doubts = {each.key for each in results.compliance.checks if each.verdict == "not known"} - {"bare_ends"}
-        tone = "warn" if doubts else "good"
+        title, tone = msg("Compliant with {standard} as far as the data show"), "warn"
     else:
         title, tone = msg("Compliant with the test conditions of {standard}"), "good"
     return Notice(fill(title, standard=terms.STANDARD_NUMBER), lines, tone if results.usable else "bad")

@@ -11,7 +11,6 @@ import docx
 from docx.oxml import parse_xml
 from docx.oxml.ns import qn
 from docx.shared import Mm
-from lxml import etree
 
 from cable.words import Language
 from procedures.report import blocks
@@ -182,7 +181,7 @@ class _Body:
             inline = self.file.part.new_pic_inline(io.BytesIO(png), None, tallest)
         self.next_id += 1
         inline.docPr.attrib.update({"id": str(self.next_id), "descr": description})
-        return f"<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r>"
+        return f"<w:r><w:drawing>{inline.xml}</w:drawing></w:r>"
 
 
 def _mark_pages(file: "File", writer: Writer, document: Document, labels: dict[str, str]) -> None:

@@ -58,6 +58,8 @@ class RunFacts(Fact):
     outcome: Literal["finished", "stopped", "aborted", "tripped", "unfinished"] = "finished"
     operator: str = ""
     rest_attested_h: float | None = None
+    checklist: bool = False  # the operator confirmed each line of it before the start
+    end_heaters: bool = True  # the rig file has them, and so the checklist names them
     room_tolerance_k: float | None = None
     instruments: tuple[Instrument, ...] = ()
     certificates: tuple[Certificate, ...] = ()

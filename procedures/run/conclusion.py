@@ -33,6 +33,7 @@ class Particulars:
     details: ReportDetails | None = None
     report: bool = True  # without it, the folder gets the record alone
     attended: bool = False  # somebody stays at a rig whose source has no watchdog
+    checklist: bool = False  # the operator has confirmed each line of it
 
     def __post_init__(self) -> None:
         if (hours := self.rest_attested_h) is not None and not 0 <= hours <= 1e5:

@@ -128,6 +128,7 @@ def simulate(
     simulation, particulars = simulation or Simulation(), particulars or Particulars()
     if particulars.rest_attested_h is None:
         particulars = replace(particulars, rest_attested_h=24.0)  # the simulated sample begins in balance
+    particulars = replace(particulars, checklist=True)  # and is made as the checklist says
     with simulation.rig(sample, test) as rig:
         around = simulation.surroundings(rig, Path(folder))
         return run_test(sample, rig.rig_file, folder, particulars, around, simulation.model_dump(mode="json"))

@@ -14,7 +14,7 @@ from cable.errors import InputError
 from cable.foreign import why
 from cable.sample import Sample
 from cable.units import Second
-from cable.words import Text, msg
+from cable.words import Text, joined, msg
 from procedures.run.attendance import PROMISE, require_attendance
 from procedures.run.awake import staying_awake
 from procedures.run.checkpoint import restore
@@ -109,6 +109,7 @@ def run_test(
     notifier = Notifier(rig_file.test, sample.name, folder, particulars.language)
     with ExitStack() as holding:
         opening = [*holding.enter_context(_awake(rig_file, around)), *_warnings(rig_file), notice(Phase.REST)]
+        opening[:0] = [_confirmed(rig_file)] * particulars.checklist
         with _connected(rig_file, around) as rig:
             identities = _greet(rig, rig_file, around.clock, switching_on=True)
             holding.enter_context(claim(folder))  # only now, so that a rig which does not answer leaves no folder
@@ -171,6 +172,11 @@ def _loop(plan: Plan, state: State, bench: Bench, saved: Mapping[str, Any]) -> L
     if bench.rig_file.source.is_manual:
         return ManualLoop(plan, state, bench, saved.get("flowing_a", 0.0))
     return Loop(plan, state, bench)
+
+
+def _confirmed(rig_file: RigFile) -> Notice:
+    points = joined(checklist_for(rig_file), msg("; "))
+    return Notice("action", "checklist", msg("Checklist confirmed: {points}", points=points))
 
 
 def _warnings(rig_file: RigFile) -> list[Notice]:

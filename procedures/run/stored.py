@@ -184,6 +184,8 @@ def _facts(
         outcome=header.checkpoint["outcome"] or "unfinished",
         operator=", ".join(dict.fromkeys(session.operator for session in sessions if session.operator)),
         rest_attested_h=header.rest_attested_h,
+        checklist=any(row[3] == "checklist" for row in rows),
+        end_heaters=bool({"heater_power_w", "left_controller"} & set(first.rig["source"])),
         room_tolerance_k=settings.room_tolerance_k,
         instruments=tuple(instruments[: len(first.instruments)] if header.simulation else dict.fromkeys(instruments)),
         certificates=tuple(dict.fromkeys(certificates)),

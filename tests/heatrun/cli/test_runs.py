@@ -28,6 +28,7 @@ def test_the_demo_recovers_the_plant_and_so_does_one_that_was_interrupted(heatru
     written = {path.name for path in (tmp_path / "heatrun-demo").iterdir()}
     assert {"record.sqlite", "log.csv", "results.json", "report.pdf"} <= written
     assert whole["compliance"]["passed"]
+    assert {check["verdict"] for check in whole["compliance"]["checks"]} == {"met", "rig limit"}
     assert whole["source"]["simulated"]
     assert whole["usable"]
     truth = Truth.realistic(DEMO_SAMPLE.cable)

@@ -33,7 +33,22 @@ def test_a_sound_log_leaves_open_only_what_no_log_shows():
     assert judged(rest_attested_h=24)[1]["rest"].verdict == "met"
 
 
+def test_the_operators_checklist_makes_a_sound_run_plainly_compliant():
+    ticked, unmeasured = RunFacts(rest_attested_h=24, checklist=True), {"length_m": None}
+    assert with_verdict("not known", judged(run=ticked, sample=unmeasured)[1]) == set()
+    unticked = ticked.model_copy(update={"checklist": False})
+    assert with_verdict("not known", judged(run=unticked, sample=unmeasured)[1]) == {"length", "bare_ends"}
+    assert judged(run=ticked, sample={"length_m": 1.2})[1]["length"].verdict == "not met"
+
+
+def test_a_checklist_that_names_no_heaters_does_not_vouch_for_them():
+    run = RunFacts(checklist=True, end_heaters=False)
+    assert judged(run=run)[1]["bare_ends"].verdict == "not known"
+    assert judged(run=run, ends_bared=True)[1]["bare_ends"].verdict == "met"
+
+
 BREACHES = {
+    "bare_ends": lambda: judged(ends_bared=False),
     "hold": lambda: judged(into_hold(log_of(), 3.98 * 3600)),
     "ends": lambda: judged(shifted("left", lambda time: -2.0 * (time > 9000))),
     "room": lambda: judged(shifted("ambient", lambda time: time / 4000)),
