@@ -38,5 +38,5 @@ class Budget(Settings):
     spread_share: float = Field(default=0.25, ge=0, le=1)
     lone_sensor_spread_pct: float = Field(default=2.5, ge=0, le=20)  # of its rise, where a place has one sensor
     unmeasured_ends_k: float = Field(default=2.0, ge=0, le=50)  # at 90 °C, where the ends have no sensors
-    model_resistivity_pct: float = Field(default=1.0, ge=0, le=20)
+    model_resistivity_pct: float = Field(default=0.5, ge=0, le=20)
     model_capacity_pct: float = Field(default=2.0, ge=0, le=30)

@@ -19,9 +19,8 @@ _SETTLING: Second = 5000.0  # a high-voltage cable's time constant in air, rough
 _PATTERN_NOISE: Kelvin = 0.03
 _HARMLESS_DISCORD: Kelvin = 0.3
 _USUAL_ECCENTRICITY = 0.2  # the amplitude round the insulation, as a share of the buffer's drop
-_ECCENTRIC_SHARE = 0.5  # its pattern is nearly a pure first harmonic, so less of it reaches the mean of three
 _DIRECTION_ERROR = 0.4  # of the warm side, in radians
-_FORMING = 0.15  # of the pattern
+_FORMING = 0.2  # of the pattern
 _USUAL_STEM = 0.0125
 _STEM_PER_SCATTER = 5.0  # holes are taken to differ by at least a fifth of their stem error
 # Of the rise. A warm top does not explain sensors further apart than this, so their errors need not cancel.
@@ -61,9 +60,8 @@ def place_readings(log: Log, rest: slice, budget: Budget) -> PlaceReadings:
         lone = math.hypot(budget.lone_sensor_spread_pct / 200 * top[place], eccentric / math.sqrt(2))
         usual = np.ptp(pattern) < _MOST_UNEVEN[place] * top[place]
         if len(pattern) >= 3:
-            share = budget.spread_share if usual else 1.0
-            if not usual and eccentric and warm_on_one_side(pattern, complete.get(Place.SURFACE)):
-                share = budget.spread_share * _ECCENTRIC_SHARE
+            explained = usual or (eccentric and warm_on_one_side(pattern, complete.get(Place.SURFACE)))
+            share = budget.spread_share if explained else 1.0
             error = share * float(pattern.std(ddof=1)) / math.sqrt(len(pattern))
         elif len(pattern) == 1:
             error = lone
@@ -115,8 +113,9 @@ def _discord(log: Log, place: Place, pattern: Array | float, room: Celsius) -> K
     apart = np.array([log.sensors[name] for name in log.names(place)]) - mean - np.outer(pattern, mean - room)
     widest = float(np.nanquantile(np.abs(apart), 0.9))
     # An eccentric core's pattern follows the rise only roughly, but its three sensors still cancel.
-    forming = _FORMING * np.ptp(pattern) * np.nanmax(mean - room) if place is Place.INSULATION else 0.0
-    return widest if widest > _HARMLESS_DISCORD + forming + 2 * np.nan_to_num(rms_of(np.diff(apart))) else 0.0
+    forming = _FORMING * np.ptp(pattern) * np.nanmax(mean - room)
+    harmless = _HARMLESS_DISCORD + forming + 2 * np.nan_to_num(rms_of(np.diff(apart)))
+    return math.sqrt(max(widest**2 - harmless**2, 0.0))
 
 
 def _offsets(rest: Log) -> tuple[dict[str, Kelvin], Kelvin]:
