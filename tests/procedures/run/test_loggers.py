@@ -7,8 +7,9 @@ from benchmarks.support.virtual_tests import try_test
 from cable.places import SENSORS, Place
 from procedures.report.details import ReportDetails
 from procedures.report.equipment import instruments_chapter
-from procedures.results.run_facts import SensorKind
+from procedures.results.run_facts import RunFacts, SensorKind
 from procedures.run import Simulation, TestSettings, read_run
+from tests.simulated_runs import log_of, results_of, usual_results
 
 SHORT = TestSettings(target_c=40, rest_check_s=30, hold_h=0.05, cool_h=0.02, scan_interval_s=15)
 
@@ -53,3 +54,13 @@ def test_each_sensors_uncertainty_reaches_the_facts_and_the_report(tmp_path, thi
         "0.71",
         "0.20",
     ]
+
+
+def test_a_thermocouples_span_reaches_the_budget():
+    """An error of 2.14 % in every rise is one of 2.14 % in the insulation's resistivity, or more if they differ."""
+    kinds = [SensorKind(sensor=name, kind="thermocouple-k", offset_k=1, span_pct=2.14, drift_k=0.2) for name in SENSORS]
+    plain, couples = (
+        100 * each.refined.resistivity_u95_k_m_per_w["insulation"] / each.refined.resistivity_k_m_per_w["insulation"]
+        for each in (usual_results(), results_of(log_of(), run=RunFacts(sensor_kinds=kinds)))
+    )
+    assert couples**2 - plain**2 > 2.14**2
