@@ -15,6 +15,8 @@ from procedures.results.schema import Figure
 if TYPE_CHECKING:
     import matplotlib.figure
 
+    from procedures.display.plot import Plot
+
 Words: TypeAlias = Text | str
 Tone: TypeAlias = Literal["plain", "quiet", "strong", "good", "warn", "bad"]
 
@@ -91,7 +93,7 @@ class Notice:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    draw: Callable[[Language], "matplotlib.figure.Figure"]
+    draw: Callable[[Language], "Plot | matplotlib.figure.Figure | str"]  # a str is SVG
     caption: Words
 
 

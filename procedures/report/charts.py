@@ -1,36 +1,26 @@
 """The record's curves, and both fits with their residuals."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cable.places import PLACE_NAMES, Place
 from cable.units import Array
-from cable.words import Language, msg
-from procedures.display.figures import PLACE_COLOURS, drawing
+from cable.words import Language, Text, msg
+from procedures.display.figures import PLACE_COLOURS
+from procedures.display.plot import Axis, Line, Panel, Pen, Plot, as_figure
 from procedures.display.summary import NOT_DETERMINED
 from procedures.report import terms
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from procedures.analysis.analyse_log import Analysis, Curves
 
-WIDTH = 7.4  # inches; the page takes it down to 170 mm
 HOURS = msg("Time (h)")
 ENDS = (Place.LEFT, Place.RIGHT)
 END_BAND = 2.0  # K, annex A
-_COMPUTED = msg("Computed")
-
-
-def panels(figure: "Figure", heights: list[float], columns: int = 1, *, top: float = 0.4) -> np.ndarray:
-    """A grid of axes with `top` inches above it. Fixed margins spare the second drawing that a layout engine needs."""
-    figure.set_layout_engine(None)
-    height = figure.get_figheight()
-    margins = {"left": 0.095, "right": 0.985, "bottom": 0.48 / height, "top": 1 - top / height}
-    spacing = {"hspace": 0.16, "wspace": 0.28, "height_ratios": heights}
-    return figure.subplots(len(heights), columns, sharex="col", squeeze=False, gridspec_kw=margins | spacing)
+_COMPUTED = Pen("#000000", 0.8, dashed=True)
 
 
 def measured(curves: "Curves") -> dict[Place, Array]:
@@ -38,101 +28,58 @@ def measured(curves: "Curves") -> dict[Place, Array]:
     return {place: curves.measured[place] for place in Place if np.isfinite(curves.measured.get(place, [])).any()}
 
 
-def plot_temperatures(axes: "Axes", curves: "Curves", language: Language) -> None:
-    for place, values in measured(curves).items():
-        if place not in ENDS:
-            _trace(axes, curves.time, values, color=PLACE_COLOURS[place], label=PLACE_NAMES[place](language))
-    axes.set_ylabel(terms.TEMPERATURE(language))
-
-
-def plot_current(axes: "Axes", curves: "Curves", language: Language) -> None:
-    axes.plot(curves.time / 3600, curves.current, color="#333333", drawstyle="steps-post", lw=1)
-    axes.set(ylabel=terms.CURRENT(language), xlabel=HOURS(language), ylim=(0, None))
-
-
-def record_chart(curves: "Curves", window: tuple[float, float], language: Language) -> "Figure":
-    places = measured(curves)
+def record_plot(curves: "Curves", window: tuple[float, float], language: Language) -> Plot:
+    places, hours = measured(curves), curves.time / 3600
     ends = [place for place in ENDS if place in places and Place.CONDUCTOR in places]
-    with drawing(WIDTH, 4.4 if ends else 3.6) as figure:
-        rows = panels(figure, [3, 1.2, 1.2] if ends else [3, 1.1])[:, 0]
-        plot_temperatures(rows[0], curves, language)
-        rows[0].axvspan(window[0] / 3600, window[1] / 3600, color="#000000", alpha=0.1, lw=0)
-        for place in ends:
-            # The condition holds only while current flows, and cooling ends would swamp the scale.
-            difference = np.where(
-                curves.current > 0.02 * np.nanmax(curves.current), places[place] - places[Place.CONDUCTOR], np.nan
-            )
-            _trace(
-                rows[1], curves.time, difference, color=PLACE_COLOURS[place], label=PLACE_NAMES[place](language), lw=1
-            )
-        if ends:
-            for limit in (-END_BAND, END_BAND):
-                rows[1].axhline(limit, color="#B3261E", lw=0.7, ls="--")
-            rows[1].set_ylabel(msg("Ends (K)")(language))
-            rows[1].margins(y=0.1)
-            rows[1].locator_params(axis="y", nbins=4, steps=[1, 2, 10])
-        plot_current(rows[-1], curves, language)
-        figure.align_ylabels()
-        figure.legend(loc="upper center", ncols=7, columnspacing=1.0, handlelength=1.3, handletextpad=0.5)
-    return figure
+    pens = {place: Pen(PLACE_COLOURS[place]) for place in [*(each for each in places if each not in ENDS), *ends]}
+    lines = [Line(hours, places[place], pen) for place, pen in pens.items() if place not in ENDS]
+    panels = [Panel(lines, Axis(), Axis(terms.TEMPERATURE(language)), band=(window[0] / 3600, window[1] / 3600))]
+    if ends:
+        # The condition holds only while current flows, and cooling ends would swamp the scale.
+        middle = np.where(curves.current > 0.02 * np.nanmax(curves.current), places[Place.CONDUCTOR], np.nan)
+        lines = [_level(hours, limit, Pen("#B3261E", 0.7, dashed=True)) for limit in (-END_BAND, END_BAND)]
+        lines += [Line(hours, places[place] - middle, Pen(PLACE_COLOURS[place], 1)) for place in ends]
+        panels.append(Panel(lines, Axis(), Axis(msg("Ends (K)")(language))))
+    steps = Line(np.repeat(hours, 2)[1:], np.repeat(curves.current, 2)[:-1], Pen("#333333", 1))
+    panels.append(Panel([steps], Axis(HOURS(language)), Axis(terms.CURRENT(language), from_zero=True)))
+    legend = [(PLACE_NAMES[place](language), pen) for place, pen in pens.items()]
+    return Plot([panels], [3, 1.2, 1.2] if ends else [3, 1.1], 4.4 if ends else 3.6, legend)
+
+
+def fits_plot(analysis: "Analysis", language: Language, alone: bool = False) -> Plot:
+    """Measured against computed temperatures, with their residuals. `alone` leaves the layered fit out."""
+    curves, places = analysis.curves, measured(analysis.curves)
+    hours, pens = curves.time / 3600, {}
+
+    def column(name: Text, shown: list[Place], time: Array, fits: dict[Place, tuple[Array, Array]]) -> list[Panel]:
+        shown = [place for place in shown if place in places]
+        pens.update({place: Pen(PLACE_COLOURS[place], 2.4) for place in shown})
+        lines = [Line(hours, places[place], pens[place]) for place in shown]
+        lines += [Line(time, computed, _COMPUTED) for computed, _ in fits.values()]
+        errors = [Line(time, error, Pen(PLACE_COLOURS[place], 0.8)) for place, (_, error) in fits.items()]
+        errors += [_level(hours, 0.0, Pen("#555555", 0.6))] if fits else []
+        residual, blank = Axis(msg("Residual (K)")(language)), "" if fits else NOT_DETERMINED(language)
+        return [
+            Panel(lines, Axis(), Axis(terms.TEMPERATURE(language)), "" if alone else name(language)),
+            Panel(errors, Axis(HOURS(language)), residual, note=blank),
+        ]
+
+    first = {}
+    if np.isfinite(curves.standard).any():
+        first[Place.CONDUCTOR] = curves.standard, places[Place.CONDUCTOR] - curves.standard
+    columns = [column(terms.STANDARD, [Place.CONDUCTOR, analysis.results.standard.outer_place], hours, first)]
+    if not alone:
+        fitted = [place for place in places if place in curves.refined_residual and place not in ENDS]
+        layered = {place: (curves.refined[place], curves.refined_residual[place]) for place in fitted}
+        columns.append(column(terms.REFINED, fitted or [Place.CONDUCTOR], curves.refined_time / 3600, layered))
+    legend = [(PLACE_NAMES[place](language), pens[place]) for place in Place if place in pens]
+    return Plot(columns, [2, 1], 3.7, [*legend, (msg("Computed")(language), _COMPUTED)])
 
 
 def fits_chart(analysis: "Analysis", language: Language = "en") -> "Figure":
     """Measured against computed temperatures, by the standard and by the layered fit, with their residuals."""
-    from matplotlib.lines import Line2D
-
-    curves, standard = analysis.curves, analysis.results.standard
-    places = measured(curves)
-    with drawing(WIDTH, 4.0) as figure:
-        (first, layered), (first_error, layered_error) = panels(figure, [2, 1], 2, top=0.65)
-        lines = {}
-
-        def show(axes: "Axes", place: Place) -> None:
-            if place in places:
-                lines[place] = Line2D([], [], color=PLACE_COLOURS[place], lw=2.4, label=PLACE_NAMES[place](language))
-                _trace(axes, curves.time, places[place], color=PLACE_COLOURS[place], lw=2.4)
-
-        computed: dict[str, Any] = {"color": "#000000", "lw": 0.8, "ls": "--"}
-        show(first, Place.CONDUCTOR)
-        show(first, standard.outer_place)
-        if np.isfinite(curves.standard).any():
-            _trace(first, curves.time, curves.standard, **computed)
-            error = places[Place.CONDUCTOR] - curves.standard
-            _trace(first_error, curves.time, error, color=PLACE_COLOURS[Place.CONDUCTOR], lw=0.9)
-        else:
-            _blank(first_error, language)
-        fitted = [place for place in places if place in curves.refined_residual and place not in ENDS]
-        for place in fitted or [Place.CONDUCTOR]:
-            show(layered, place)
-        for place in fitted:
-            _trace(layered, curves.refined_time, curves.refined[place], **computed)
-            _trace(
-                layered_error, curves.refined_time, curves.refined_residual[place], color=PLACE_COLOURS[place], lw=0.7
-            )
-        if not fitted:
-            _blank(layered_error, language)
-        for above, below, name in ((first, first_error, terms.STANDARD), (layered, layered_error, terms.REFINED)):
-            above.set_title(name(language), y=1.0)
-            above.set_ylabel(terms.TEMPERATURE(language))
-            below.set(xlabel=HOURS(language), ylabel=msg("Residual (K)")(language))
-            below.axhline(0, color="#555555", lw=0.6)
-        handles = [
-            *(lines[place] for place in Place if place in lines),
-            Line2D([], [], label=_COMPUTED(language), **computed),
-        ]
-        figure.align_ylabels()
-        figure.legend(handles=handles, loc="upper center", ncols=6)
-    return figure
+    return as_figure(fits_plot(analysis, language))
 
 
-def _trace(axes: "Axes", time: Array, values: Array, **style: Any) -> None:
-    """A line that leaves gaps open, with a dot for a reading that has a gap on both sides."""
-    axes.plot(time / 3600, values, **style)
-    read = np.pad(np.isfinite(values), 1)
-    if (alone := read[1:-1] & ~read[:-2] & ~read[2:]).any():
-        axes.plot(time[alone] / 3600, values[alone], ".", color=style["color"], markersize=2)
-
-
-def _blank(axes: "Axes", language: Language) -> None:
-    axes.text(0.5, 0.7, NOT_DETERMINED(language), transform=axes.transAxes, ha="center", color="#555555")
-    axes.set_yticks([])
+def _level(hours: Array, value: float, pen: Pen) -> Line:
+    return Line(hours[[0, -1]], np.full(2, value), pen)

@@ -37,7 +37,7 @@ def compliance_chapter(results: Results) -> Chapter:
         Column(msg("Condition", context="of the test"), 2.2),
         Column(msg("Required"), 2.4),
         Column(msg("Measured"), 3.0),
-        Column(msg("Verdict"), 1.0),
+        Column(msg("Verdict"), 1.15),
     ]
     rows: list[list[Cell]] = [
         [each.condition, each.required, each.measured, _VERDICTS[each.verdict]] for each in checks

@@ -34,7 +34,7 @@ class DataSheet:
         return len(self.columns["time_s"])
 
 
-def data_sheets(analysis: "Analysis", simulated: bool) -> list[DataSheet]:
+def data_sheets(analysis: "Analysis", simulated: bool, with_refined: bool = True) -> list[DataSheet]:
     curves, sheets = analysis.curves, [_log(analysis.log)]
     thinned = msg("At the times drawn in the report; not every row of the data.")
     if np.isfinite(curves.standard).any():
@@ -46,7 +46,7 @@ def data_sheets(analysis: "Analysis", simulated: bool) -> list[DataSheet]:
         }
         about = msg("The conductor by the standard's T and C.")
         sheets.append(DataSheet(msg("Standard fit"), sentences(about, thinned), columns))
-    if curves.refined:
+    if curves.refined and with_refined:
         columns = {
             "time_s": curves.refined_time,
             **{f"{place}_computed_c": values for place, values in curves.refined.items()},

@@ -4,10 +4,10 @@ import re
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from cable.errors import InputError
 from cable.settings import Settings, SettingsFile
@@ -44,6 +44,7 @@ def _listed(value: Any) -> Any:
 
 Line = Annotated[str, Field(max_length=300), BeforeValidator(_unquoted_number)]
 Day = Annotated[date | None, BeforeValidator(_day)]
+DecisionRule = Literal["guarded", "simple"]
 Paragraphs = Annotated[
     tuple[Annotated[str, Field(max_length=4000)], ...], Field(max_length=100), BeforeValidator(_listed)
 ]
@@ -63,6 +64,42 @@ class Signatory(Settings):
     name: Line = ""
 
 
+class FromCustomer(Settings):
+    """The particulars that the laboratory took from the customer, and did not find itself."""
+
+    sample_name: bool = False
+    sample_id: bool = False
+    maker: bool = False
+    rated_voltage: bool = False
+    construction: bool = False  # the area, the materials and the diameters
+    dc_resistance: bool = False
+
+
+class Limit(Settings):
+    """An acceptance limit, in the unit in which its quantity ends."""
+
+    quantity: Literal[
+        "insulation_resistivity_k_m_per_w",
+        "buffer_resistivity_k_m_per_w",
+        "oversheath_resistivity_k_m_per_w",
+        "total_resistance_k_m_per_w",
+        "equivalent_t_k_m_per_w",
+        "equivalent_c_j_per_k_m",
+        "ampacity_a",
+    ]
+    at_least: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    at_most: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    source: Line = ""  # the specification that sets it
+
+    @model_validator(mode="after")
+    def _can_be_met(self) -> Self:
+        if self.at_least is None and self.at_most is None:
+            raise InputError(msg("this limit has no value"), msg("Give at_least, at_most or both"))
+        if self.at_least and self.at_most and self.at_least > self.at_most:
+            raise InputError(msg("at_least is above at_most"), msg("Exchange them"))
+        return self
+
+
 class ReportDetails(SettingsFile):
     """A details file. Every key is optional, and the report leaves out what is empty."""
 
@@ -75,11 +112,18 @@ class ReportDetails(SettingsFile):
     customer: Line = ""
     customer_address: Line = ""
     sample_id: Line = ""
+    maker: Line = ""
+    received_date: Day = None
+    received_condition: Line = ""
     operator: Line = ""  # in place of the record's
     test_date: Day = None  # for a log; a run's record has its own
     issue_date: Day = None  # today if absent
+    methods: Literal["both", "standard"] = "both"  # the standard's figures beside the refined ones, or alone
+    decision_rule: DecisionRule = "guarded"
     deviations: Paragraphs = ()
     remarks: Paragraphs = ()
+    from_customer: FromCustomer = FromCustomer()
+    limits: tuple[Limit, ...] = Field(default=(), max_length=14)
     instruments: tuple[Equipment, ...] = Field(default=(), max_length=200)
     signatories: tuple[Signatory, ...] = Field(default=(), max_length=6)
 

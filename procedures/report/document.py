@@ -102,7 +102,8 @@ def particulars(details: ReportDetails, issue: IssueMark | None, rows: Sequence[
             (msg("Replaces"), issue.replaces),
             (msg("Reason for the revision"), issue.reason),
         ]
-    return Pairs([(label, value) for label, value in every if str(value)])
+    given = [(label, value) for label, value in every if str(value)]
+    return Pairs(given, abreast=len(given) > 7)
 
 
 def signatures(details: ReportDetails, roles: Sequence[Text] = _ROLES) -> Signatures:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
-from cable.places import PLACE_NAMES, Place
-from cable.words import fill, joined, msg
+from cable.places import PLACE_NAMES, Place, sensor_name
+from cable.words import Text, fill, joined, msg
 from procedures.report.blocks import (
     NOT_APPLICABLE,
     Block,
@@ -36,13 +36,15 @@ _UNSTATED = Marked(NOT_STATED, "quiet")
 
 
 def date_of_test(results: Results, details: ReportDetails) -> date | None:
-    return results.run.started_utc.date() if results.run and results.run.started_utc else details.test_date
+    return results.run.started_utc.astimezone().date() if results.run and results.run.started_utc else details.test_date
 
 
-def overdue(results: Results, details: ReportDetails, issued: date) -> list[str]:
+def overdue(results: Results, details: ReportDetails, issued: date) -> list[Words]:
     """The sensors and instruments whose calibration had run out at the test, or at issue if the test has no date."""
     day = date_of_test(results, details) or issued
-    sensors = [each.sensor for each in (results.run.certificates if results.run else ()) if each.overdue]
+    sensors: list[Words] = [
+        sensor_name(each.sensor) for each in (results.run.certificates if results.run else ()) if each.overdue
+    ]
     return sensors + [each.name for each in details.instruments if each.due and each.due < day]
 
 
@@ -76,6 +78,10 @@ def instruments_chapter(results: Results, details: ReportDetails, issued: date) 
     return Chapter(msg("Instruments and calibration"), msg("Instruments"), blocks)
 
 
+def _named(sensors: Sequence[str]) -> Text:
+    return joined(map(sensor_name, sensors))
+
+
 def _calibration(certificate: str, due: str, late: bool) -> list[Cell]:
     state: Cell = Marked(msg("in date"), "good") if due else Marked(msg("not known"), "quiet")
     return [certificate or _UNSTATED, due or _UNSTATED, Marked(msg("OVERDUE"), "bad") if late else state]
@@ -87,7 +93,7 @@ def _certificates(certificates: Sequence[Certificate]) -> Table:
         alike.setdefault(each.model_copy(update={"sensor": ""}), []).append(each.sensor)
     rows = [
         [
-            ", ".join(sensors),
+            _named(sensors),
             _UNSTATED if each.u95_k is None else Number(each.u95_k, 3),
             *_calibration(each.certificate, each.due, each.overdue),
         ]
@@ -104,7 +110,7 @@ def _kinds(kinds: Sequence[SensorKind]) -> Table:
     rows: list[list[Cell]] = []
     for each, sensors in alike.items():
         errors = (_UNSTATED if e is None else Number(e, 2) for e in (each.offset_k, each.span_pct, each.drift_k))
-        rows.append([", ".join(sensors), _kind_name(each.kind), *errors])
+        rows.append([_named(sensors), _kind_name(each.kind), *errors])
     columns = [
         Column(msg("Sensors"), 3.1),
         Column(msg("Kind", context="of a sensor"), 1.7),
@@ -123,21 +129,24 @@ def _kind_name(kind: str) -> Words:
     return msg("Pt100, {count} wires", count=detail[:1])
 
 
-def sensors_chapter(results: Results) -> Chapter:
+def sensors_chapter(results: Results, alone: bool = False) -> Chapter:
     findings: list[Words] = [finding.text for finding in results.screening]
     if results.run and results.run.dropped_sensors:
         dropped = msg("During the run the controller stopped trusting {dropped_sensors}.")
-        findings.append(fill(dropped, dropped_sensors=joined(results.run.dropped_sensors)))
+        findings.append(fill(dropped, dropped_sensors=_named(results.run.dropped_sensors)))
     clean = msg("Screening found no faulty sensor. A sensor that has no partner cannot be checked against one.")
     title = msg("Sensors", context="equipment")
     found = Paragraphs(findings or [clean], msg("Findings"), bullets=bool(findings))
-    return Chapter(title, title, [found, _used(results)])
+    return Chapter(title, title, [found, _used(results, alone)])
 
 
-def _used(results: Results) -> Table:
+def _used(results: Results, alone: bool) -> Table:
     def listed(names: Sequence[str] | None) -> Cell:
-        return ", ".join(names) if names else Marked(msg("none"), "quiet")
+        return _named(names) if names else Marked(msg("none"), "quiet")
 
+    if alone:
+        pairs = [[PLACE_NAMES[place], listed(results.standard.sensors.get(place))] for place in Place]
+        return Table([Column(msg("Place")), Column(msg("Sensors"), 5)], pairs, msg("Sensors used"))
     refined = results.refined
     rows: list[list[Cell]] = []
     for place in Place:
@@ -157,7 +166,7 @@ def _used(results: Results) -> Table:
         Column(msg("Place"), 1.15),
         Column(STANDARD, 3.3),
         Column(REFINED, 3.3),
-        Column(msg("Offsets (K)"), 1.85),
+        Column(msg("Offsets (K)"), 2.1),
     ]
     note = msg(
         "A place's temperature is the mean of its sensors. "

@@ -4,8 +4,21 @@ from datetime import date
 
 from cable.words import Text, fill, joined, msg, sentences
 from procedures.display.summary import NOT_USABLE
-from procedures.report import conduct, equipment, parameters, ratings, terms
-from procedures.report.blocks import Block, Cell, Chapter, Column, Notice, Pairs, Table, Tone, Words, local_time, number
+from procedures.report import acceptance, conduct, equipment, parameters, ratings, standard_alone, terms
+from procedures.report.blocks import (
+    Block,
+    Cell,
+    Chapter,
+    Column,
+    Notice,
+    Pairs,
+    Paragraphs,
+    Table,
+    Tone,
+    Words,
+    local_time,
+    number,
+)
 from procedures.report.details import ReportDetails
 from procedures.report.document import SIMULATED_NOTICE, date_of_issue, particulars, signatures
 from procedures.report.issue_mark import IssueMark
@@ -34,22 +47,34 @@ def first_page(results: Results, details: ReportDetails, issue: IssueMark, warni
     blocks.append(_verdict(results, details, issued, warnings))
     if doubts := [each.text for each in results.doubts if not each.blocking]:
         blocks.append(Notice(msg("Doubts"), [sentences(*doubts)], "warn"))
-    blocks.append(_headlines(results))
-    tables = results.ratings
-    if unsafe := ratings.unsafe_statement([*tables.ampacity, *tables.emergency_time, *tables.emergency_current]):
-        blocks.append(Notice(ratings.UNSAFE, [sentences(*unsafe)], "bad"))
-    blocks += ratings.unchecked([*tables.emergency_time, *tables.emergency_current])
+    if judged := acceptance.judge(results, details):
+        blocks.append(acceptance.summary(judged, details.decision_rule))
+    tables, alone = results.ratings, details.methods == "standard"
+    unsafe = ratings.unsafe_statement([*tables.ampacity, *tables.emergency_time, *tables.emergency_current])
+    if alone:
+        low = any(parameters.too_low(value, refined) for _, value, refined in parameters.resistances(results))
+        blocks += [_standard_headlines(results), *[ratings.CAUTION] * bool(unsafe or low)]
+    else:
+        blocks += [_headlines(results), *[Notice(ratings.UNSAFE, [sentences(*unsafe)], "bad")] * bool(unsafe)]
+    blocks += ratings.unchecked([*tables.emergency_time, *tables.emergency_current], alone)
+    if any(dict(details.from_customer).values()):
+        blocks.append(Paragraphs([terms.FROM_CUSTOMER]))
     blocks.append(signatures(details))
     title = msg("Summary")
     return Chapter(title, title, blocks)
 
 
 def _particulars(results: Results, details: ReportDetails, issue: IssueMark) -> Pairs:
-    run = results.run
+    run, theirs = results.run, details.from_customer
     tested = local_time(run.started_utc) if run and run.started_utc else str(details.test_date or "")
     rows: list[tuple[Words, Words]] = [
-        (msg("Sample", context="its name"), results.sample.name),
-        (msg("Sample number"), details.sample_id),
+        (terms.customers(msg("Sample", context="its name"), theirs.sample_name), results.sample.name),
+        (terms.customers(msg("Sample number"), theirs.sample_id), details.sample_id),
+        (terms.customers(msg("Maker"), theirs.maker), details.maker),
+        (
+            msg("Received", context="a sample"),
+            joined([str(details.received_date or ""), details.received_condition], msg("; ")),
+        ),
         (msg("Method", context="of the test"), terms.STANDARD_NUMBER),
         (msg("Date of test"), tested or terms.NOT_STATED),
         (msg("Operator"), details.operator or (run.operator if run else "")),
@@ -94,12 +119,12 @@ def _headlines(results: Results) -> Table:
     rows = [parameters.resistance_row(*each) for each in parameters.resistances(results)][:-1]
     blank: list[Cell] = ["–", "–"]
     rows += [
-        [msg("Equivalent resistance T"), "K·m/W", number(standard.equivalent_t_k_m_per_w), *blank],
-        [msg("Equivalent capacity C"), "J/(K·m)", number(standard.equivalent_c_j_per_k_m), *blank],
+        [terms.EQUIVALENT_T, "K·m/W", number(standard.equivalent_t_k_m_per_w), *blank],
+        [terms.EQUIVALENT_C, "J/(K·m)", number(standard.equivalent_c_j_per_k_m), *blank],
     ]
     rows += [_rating_row(each) for each in [*tables.ampacity[:2], *_typical(tables.emergency_time)]]
     columns = [
-        Column(terms.QUANTITY.heading, 5.0),
+        Column(terms.QUANTITY.heading, 7.0),
         terms.UNIT,
         terms.STANDARD_COLUMN,
         terms.REFINED_COLUMN,
@@ -109,7 +134,18 @@ def _headlines(results: Results) -> Table:
         "Standard: as the standard prescribes. Refined: a layered fit of the whole record. "
         "U95: its expanded uncertainty (k = 2, about 95 %). Red: on the unsafe side by more than U95."
     )
-    return Table(columns, rows, msg("Main results"), note if results.refined else terms.NO_REFINED_FIT)
+    return Table(
+        columns, rows, msg("Main results"), sentences(note if results.refined else terms.NO_REFINED_FIT, terms.T_AND_C)
+    )
+
+
+def _standard_headlines(results: Results) -> Table:
+    rows = [standard_alone.row(*each) for each in standard_alone.figures(results) if each[0] != terms.TOTAL_RESISTANCE]
+    rows += [
+        _rating_row(each, alone=True)
+        for each in [*results.ratings.ampacity[:2], *_typical(results.ratings.emergency_time)]
+    ]
+    return Table(standard_alone.COLUMNS, rows, msg("Main results"), sentences(standard_alone.U95_NOTE, terms.T_AND_C))
 
 
 def _typical(cases: list[Rating]) -> list[Rating]:
@@ -118,8 +154,8 @@ def _typical(cases: list[Rating]) -> list[Rating]:
     return cases[len(cases) // 2 :][:1]
 
 
-def _rating_row(rating: Rating) -> list[Cell]:
+def _rating_row(rating: Rating, alone: bool = False) -> list[Cell]:
     name = msg(
         "{label}: {value}", label=ratings.question(rating), value=ratings.duty(rating, with_limit=rating.limit_c != 90)
     )
-    return [name, ratings.unit(rating), *ratings.answers(rating)]
+    return [name, ratings.unit(rating), *ratings.answers(rating, alone)]

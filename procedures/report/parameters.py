@@ -1,6 +1,6 @@
 """The chapters on the fits, the thermal parameters and their uncertainty."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING
@@ -28,7 +28,7 @@ from procedures.report.blocks import (
     toned,
     with_uncertainty,
 )
-from procedures.report.charts import fits_chart, record_chart
+from procedures.report.charts import fits_plot, record_plot
 from procedures.results.estimates import resistance_rows
 from procedures.results.schema import Figure, FirstOrder, Refined, Results, Standard
 
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from procedures.analysis.analyse_log import Analysis
 
 RESISTIVITY_UNIT = "K·m/W"
+APPARENT_BUFFER = msg("The buffer's is an apparent value that spans tape, air gap and metal sheath.")
+AC_RESISTANCE = msg("The conductor's a.c. resistance at 90 °C")
 
 
 def curves_chapter(analysis: "Analysis") -> Chapter:
@@ -43,7 +45,7 @@ def curves_chapter(analysis: "Analysis") -> Chapter:
         "The record: each place's mean temperature, the ends' difference from the middle where measured, and the "
         "current. The grey band is the window of eq. A.1."
     )
-    picture = Picture(partial(record_chart, analysis.curves, analysis.results.standard.window_s), caption)
+    picture = Picture(partial(record_plot, analysis.curves, analysis.results.standard.window_s), caption)
     title = msg("Recorded curves")
     return Chapter(title, msg("Curves"), [picture, _window(analysis.results.standard)])
 
@@ -57,8 +59,16 @@ def _window(standard: Standard) -> Table:
     return Table(columns, [row], fill(title, start=start, end=end))
 
 
-def fits_chapter(analysis: "Analysis") -> Chapter:
+def fits_chapter(analysis: "Analysis", alone: bool = False) -> Chapter:
     results = analysis.results
+    if alone:
+        caption = msg(
+            "The conductor as measured, and as computed from the current and the outer temperature with T and C. "
+            "Below: measured less computed."
+        )
+        return Chapter(
+            msg("Fits and residuals"), msg("Fits"), [Picture(partial(fits_plot, analysis, alone=True), caption)]
+        )
     caption = msg(
         "Left: the conductor computed from the current and the outer temperature by the standard's first-order "
         "circuit. Right: the layered fit of the whole record. "
@@ -72,7 +82,7 @@ def fits_chapter(analysis: "Analysis") -> Chapter:
     ]
     columns = [Column(msg("Method")), *(Column(PLACE_NAMES[place], numeric=True) for place in places)]
     errors = Table(columns, rows, msg("R.m.s. residual (K)"))
-    picture = Picture(partial(fits_chart, analysis), caption)
+    picture = Picture(partial(fits_plot, analysis), caption)
     return Chapter(msg("Fits and residuals"), msg("Fits"), [picture, errors])
 
 
@@ -117,8 +127,7 @@ def parameters_chapter(results: Results) -> Chapter:
         )
         note = sentences(note, hot)
     if results.sample.sheath:
-        apparent = msg("The buffer's is an apparent value that spans tape, air gap and metal sheath.")
-        note = sentences(note, apparent)
+        note = sentences(note, APPARENT_BUFFER)
     title = msg("Thermal resistivity of the layers")
     blocks: list[Block] = [Table([*columns, terms.DOMINANT_COLUMN], rows, title, note)]
     if low := [name for name, standard, refined in resistances(results) if too_low(standard, refined)]:
@@ -129,7 +138,7 @@ def parameters_chapter(results: Results) -> Chapter:
         blocks.append(
             Notice(unsafe, [fill(line, layers=joined(low, msg("; ", context="between the items of a list")))], "bad")
         )
-    blocks += [_ac_resistance(results), _first_order(results.standard)]
+    blocks += [_ac_resistance(results), first_order(results.standard)]
     blocks.append(_layered(results.refined) if results.refined else Paragraphs([terms.NO_REFINED_FIT]))
     if results.withheld:
         title = msg("Figures that are not determined")
@@ -154,10 +163,10 @@ def _ac_resistance(results: Results) -> Table:
             high=high,
         )
         note = sentences(allowed, note)
-    return Table(columns, rows, msg("The conductor's a.c. resistance at 90 °C"), note)
+    return Table(columns, rows, AC_RESISTANCE, note)
 
 
-def _first_order(standard: Standard) -> Table:
+def first_order(standard: Standard) -> Table:
     def row(name: Text, pair: FirstOrder, remark: Cell) -> list[Cell]:
         t, c = pair.t_k_m_per_w, pair.c_j_per_k_m
         return [
@@ -183,13 +192,13 @@ def _first_order(standard: Standard) -> Table:
     rows = [
         row(msg("Two points (eq. 17)"), two, at),
         row(msg("Least squares (eq. B.8)"), standard.least_squares, ""),
-        row(msg("Closest curve"), reported, Marked(msg("reported; used in eq. 7"), "strong")),
+        row(msg("Closest curve (annex B)"), reported, Marked(msg("reported; used in eq. 7"), "strong")),
     ]
     columns = [
-        Column(msg("Method"), 2.3),
+        Column(msg("Method"), 3.1),
         Column("T (K·m/W)", 1.65, numeric=True),
         Column("C (J/(K·m))", 1.65, numeric=True),
-        Column("T·C (min)", 1.65, numeric=True),
+        Column("T·C (min)", 1.45, numeric=True),
         Column(msg("R.m.s. (K)"), 1.65, numeric=True),
         Column(msg("Remark"), 2.9),
     ]
@@ -266,7 +275,15 @@ def uncertainty_chapter(results: Results) -> Chapter:
         "about 95 %. It does not apply to the standard's figures, whose methods have errors of their own."
     )
     inputs = [(terms.input_name(each.input), each.stated) for each in results.refined.budget]
-    blocks: list[Block] = [Paragraphs([method]), Pairs(inputs, msg("Inputs")), _budget(results)]
+    note = msg(
+        "The parts add in squares. A layer's column is for its resistivity; a rating's is for the first refined "
+        "figure of its kind in the tables below."
+    )
+    blocks: list[Block] = [
+        Paragraphs([method]),
+        Pairs(inputs, msg("Inputs")),
+        budget_table(dict(_budgeted(results)), note),
+    ]
     return Chapter(title, sheet, blocks)
 
 
@@ -280,9 +297,7 @@ def _budgeted(results: Results) -> Iterator[tuple[Words, Figure | None]]:
             yield name, figure
 
 
-def _budget(results: Results) -> Table:
-    figures = dict(_budgeted(results))
-
+def budget_table(figures: Mapping[Words, Figure | None], note: Text) -> Table:
     def share(figure: Figure | None, key: str | None) -> Cell:
         if figure is None or not figure.value or figure.u95 is None:
             return NOT_APPLICABLE if key else number(None)
@@ -296,9 +311,5 @@ def _budget(results: Results) -> Table:
     ]
     rows.append([Marked("U95", "strong"), *(share(figure, None) for figure in figures.values())])
     rows.append([terms.DOMINANT_COLUMN.heading, *(terms.dominant(figure) for figure in figures.values())])
-    columns = [Column(msg("Input"), 1.4), *(Column(name, numeric=True) for name in figures)]
-    note = msg(
-        "The parts add in squares. A layer's column is for its resistivity; a rating's is for the first refined "
-        "figure of its kind in the tables below."
-    )
+    columns = [Column(msg("Input"), 1.8), *(Column(name, numeric=True) for name in figures)]
     return Table(columns, rows, msg("Each input's part in U95, as % of the value"), note)

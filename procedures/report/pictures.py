@@ -2,6 +2,8 @@
 
 from cable.words import Language
 from procedures.display.figures import render
+from procedures.display.plot import Plot
+from procedures.display.svg import as_svg
 from procedures.report.blocks import Picture
 from procedures.report.fonts import typst_fonts
 
@@ -20,7 +22,9 @@ class Pictures:
 
     def svg(self, picture: Picture) -> str:
         if picture not in self._drawn:
-            self._drawn[picture] = render(picture.draw(self.language), "svg").decode()
+            drawn = picture.draw(self.language)
+            drawn = as_svg(drawn) if isinstance(drawn, Plot) else drawn
+            self._drawn[picture] = drawn if isinstance(drawn, str) else render(drawn, "svg").decode()
         return self._drawn[picture]
 
     def png(self, picture: Picture) -> bytes:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from cable.words import Text, fill, joined, msg
+from procedures.rating.rater import Rater
 from procedures.report import terms
 from procedures.report.blocks import (
     NOT_APPLICABLE,
@@ -23,10 +24,11 @@ from procedures.report.blocks import (
     toned,
     with_uncertainty,
 )
-from procedures.report.emergency_chart import emergency_chart
+from procedures.report.emergency_chart import emergency_plot
 from procedures.results.schema import Figure, Rating, Results
 
 UNSAFE = msg("The standard's figure is on the unsafe side")
+CAUTION = Notice(msg("Caution: by a fuller fit of the same data, this report's figures in red are unsafe."), [], "bad")
 _COMMA = msg(", ", context="between clauses")
 _NO_RATINGS = Paragraphs([msg("Not determined: the analysis holds no such rating.")])
 _PRELOAD = Column(msg("Preload (A)"), 1.5, numeric=True)
@@ -35,9 +37,10 @@ _ANSWERS = [
     terms.REFINED_COLUMN,
     terms.U95_COLUMN,
     Column(msg("Excess (%)"), 1.3, numeric=True),
-    Column("", 1.15),
+    Column("", 1.45),
     terms.DOMINANT_COLUMN,
 ]
+_ALONE = [terms.VALUE_COLUMN, terms.U95_COLUMN, Column("", 1.45), terms.DOMINANT_COLUMN]
 _KEY = msg("Excess: the standard's figure over the refined one. Unsafe: by more than U95.")
 _UNCHECKED = msg(
     "Eq. 7 has one heat capacity and holds the surface still, so it can overstate the time and the current. "
@@ -60,9 +63,15 @@ def unit(rating: Rating) -> str:
     return "A" if rating.quantity == "current_a" else "min"
 
 
-def answers(rating: Rating) -> list[Cell]:
-    """The standard's figure, the refined one and its uncertainty, in amperes or minutes."""
+def answers(rating: Rating, alone: bool = False) -> list[Cell]:
+    """The standard's figure, the refined one and its uncertainty, in amperes or minutes.
+
+    With `alone`, the standard's figure and its own uncertainty.
+    """
     scale, finest = (1.0, 0) if rating.quantity == "current_a" else (1 / 60, 1)
+    if alone:
+        value, u95 = with_uncertainty(rating.standard, scale=scale, finest=finest)
+        return [toned(value, "bad") if rating.standard_unsafe else value, u95]
     refined, u95 = with_uncertainty(rating.refined, scale=scale, finest=finest)
     standard, _ = with_uncertainty(rating.standard, scale=scale, finest=finest)
     if isinstance(standard, Number) and isinstance(refined, Number):
@@ -94,9 +103,18 @@ def unsafe_statement(ratings: Sequence[Rating]) -> list[Words]:
     unsafe = [each for each in ratings if each.standard_unsafe]
     if not unsafe:
         return []
+    # Ampacities and emergency cases are counted apart, so that the first page and each chapter give the same counts.
+    counts = []
+    for kind, pattern in (
+        ([each for each in ratings if each.preload_a is None], msg("{count} of the {total} ampacities")),
+        ([each for each in ratings if each.preload_a is not None], msg("{count} of the {total} emergency cases")),
+    ):
+        if number_unsafe := sum(each.standard_unsafe for each in kind):
+            counts.append(fill(pattern, count=number_unsafe, total=len(kind)))
     count = msg(
-        "In {count} of the {ratings_count} cases rated, the standard's figure exceeds the refined one by more than "
-        "the uncertainty. A cable loaded by it would pass its temperature limit: use the refined figure."
+        "In {cases}, the standard's figure exceeds the refined one by more than the uncertainty. "
+        "A cable loaded by it would pass its temperature limit: use the refined figure.",
+        cases=joined(counts, msg(" and ", context="between two counts")),
     )
     worst = max(unsafe, key=lambda each: (each.standard.value is not None, excess(each)))
     standard, refined, u95 = map(as_words, answers(worst))
@@ -112,10 +130,10 @@ def unsafe_statement(ratings: Sequence[Rating]) -> list[Words]:
         refined=refined,
         unit=unit(worst),
     )
-    return [fill(count, count=len(unsafe), ratings_count=len(ratings)), case]
+    return [count, case]
 
 
-def unchecked(emergencies: Sequence[Rating]) -> list[Block]:
+def unchecked(emergencies: Sequence[Rating], alone: bool = False) -> list[Block]:
     """A warning if the standard gives an emergency figure with no refined one beside it."""
 
     def answered(figure: Figure) -> bool:
@@ -123,51 +141,58 @@ def unchecked(emergencies: Sequence[Rating]) -> list[Block]:
 
     if not any(answered(each.standard) and not answered(each.refined) for each in emergencies):
         return []
-    return [Notice(msg("Eq. 7 can overstate the time"), [_UNCHECKED], "warn")]
+    return [Notice(msg("Eq. 7 can overstate the time"), [] if alone else [_UNCHECKED], "warn")]
 
 
-def ampacity_chapter(results: Results) -> Chapter:
+def ampacity_chapter(results: Results, alone: bool = False) -> Chapter:
     ratings, title = results.ratings.ampacity, msg("Ampacity", context="chapter of a report")
     if not ratings:
         return Chapter(title, title, [_NO_RATINGS])
-    columns = [Column(msg("Conditions"), 5.0), *_ANSWERS]
+    columns = [Column(msg("Conditions"), 5.0), *(_ALONE if alone else _ANSWERS)]
     limits = {each.limit_c for each in ratings}
-    rows = [[duty(each, with_limit=len(limits) > 1), *_compared(each)] for each in ratings]
+    rows = [[duty(each, with_limit=len(limits) > 1), *_compared(each, alone)] for each in ratings]
     heading = msg("Continuous current (A), conductor at {limits} °C")
     note = msg("The standard's figures follow eq. 6. Energised: with dielectric and sheath loss. {key}")
     table = Table(
-        columns, rows, fill(heading, limits=joined(f"{limit:g}" for limit in sorted(limits))), fill(note, key=_KEY)
+        columns,
+        rows,
+        fill(heading, limits=joined(f"{limit:g}" for limit in sorted(limits))),
+        fill(note, key="" if alone else _KEY),
     )
-    return Chapter(title, title, [*_notices(ratings), table, *_notes(ratings)])
+    return Chapter(title, title, [*_notices(ratings, alone), table, *_notes(results, ratings, alone)])
 
 
-def emergency_chapter(results: Results) -> Chapter:
+def emergency_chapter(results: Results, alone: bool = False) -> Chapter:
     tables = results.ratings
     title, sheet = msg("Emergency load"), msg("Emergency")
     ratings = [*tables.emergency_time, *tables.emergency_current]
     if not ratings:
         return Chapter(title, sheet, [_NO_RATINGS])
     start = msg("Each case starts from the steady state of its preload. The standard's figures follow eq. 7. {key}")
-    blocks = [*_notices(ratings), *unchecked(ratings), Paragraphs([fill(start, key=_KEY)])]
+    blocks = [
+        *_notices(ratings, alone),
+        *unchecked(ratings, alone),
+        Paragraphs([fill(start, key="" if alone else _KEY)]),
+    ]
     for conditions in dict.fromkeys(map(duty, ratings)):
-        blocks += _emergency([each for each in ratings if duty(each) == conditions], conditions)
-    return Chapter(title, sheet, [*blocks, *_notes(ratings)])
+        blocks += _emergency([each for each in ratings if duty(each) == conditions], conditions, alone)
+    return Chapter(title, sheet, [*blocks, *_notes(results, ratings, alone)])
 
 
-def _emergency(ratings: Sequence[Rating], conditions: Text) -> list[Block]:
+def _emergency(ratings: Sequence[Rating], conditions: Text, alone: bool) -> list[Block]:
     def table(given: Text, rows: Sequence[Sequence[Cell]], name: Text, measure: str) -> Table:
         title = msg("{name} ({measure}): {conditions}", name=name, measure=measure, conditions=conditions)
-        return Table([_PRELOAD, Column(given, 1.7, numeric=True), *_ANSWERS], rows, title)
+        return Table([_PRELOAD, Column(given, 1.7, numeric=True), *(_ALONE if alone else _ANSWERS)], rows, title)
 
     blocks: list[Block] = []
     if any(each.standard.value or each.refined.value for each in ratings):
         caption = msg("Emergency load: {conditions}. Bars show U95.", conditions=conditions)
-        blocks.append(Picture(partial(emergency_chart, ratings), caption))
+        blocks.append(Picture(partial(emergency_plot, ratings, alone=alone), caption))
     if times := [each for each in ratings if each.quantity == "duration_s"]:
-        rows = [[number(each.preload_a, 0), number(each.current_a, 0), *_compared(each)] for each in times]
+        rows = [[number(each.preload_a, 0), number(each.current_a, 0), *_compared(each, alone)] for each in times]
         blocks.append(table(terms.CURRENT, rows, terms.EMERGENCY_TIME, "min"))
     if currents := [each for each in ratings if each.quantity == "current_a"]:
-        rows = [[number(each.preload_a, 0), _minutes(each.duration_s), *_compared(each)] for each in currents]
+        rows = [[number(each.preload_a, 0), _minutes(each.duration_s), *_compared(each, alone)] for each in currents]
         blocks.append(table(msg("Duration (min)"), rows, terms.EMERGENCY_CURRENT, "A"))
     return blocks
 
@@ -176,19 +201,24 @@ def _minutes(duration: float | None) -> Cell:
     return number(duration, 2 if (duration or 0) % 60 else 0, scale=1 / 60)
 
 
-def _compared(rating: Rating) -> list[Cell]:
+def _compared(rating: Rating, alone: bool) -> list[Cell]:
+    flag = Marked(msg("unsafe"), "bad") if rating.standard_unsafe else ""
+    if alone:
+        return [*answers(rating, alone), flag, terms.dominant(rating.standard)]
     known = rating.standard.value is not None and rating.refined.value
     over = Number(100 * excess(rating), 1, signed=True) if known else NOT_APPLICABLE
-    flag = Marked(msg("unsafe"), "bad") if rating.standard_unsafe else ""
     return [*answers(rating), over, flag, terms.dominant(rating.refined)]
 
 
-def _notices(ratings: Sequence[Rating]) -> list[Block]:
+def _notices(ratings: Sequence[Rating], alone: bool) -> list[Block]:
     lines = unsafe_statement(ratings)
-    return [Notice(UNSAFE, lines, "bad")] if lines else []
+    return [CAUTION if alone else Notice(UNSAFE, lines, "bad")] if lines else []
 
 
-def _notes(ratings: Sequence[Rating]) -> list[Block]:
+def _notes(results: Results, ratings: Sequence[Rating], alone: bool) -> list[Block]:
     # An unsafe rating's first note says so, which its row in the table shows already.
     notes = list(dict.fromkeys(note for each in ratings for note in each.notes[int(each.standard_unsafe) :]))
+    if alone:  # the others are about the refined figures
+        duties = dict.fromkeys(each.duty for each in ratings)
+        notes = list(dict.fromkeys(note for each in duties for note in Rater(results, each).assumptions(each.limit)))
     return [Paragraphs(notes, msg("Notes"), bullets=True)] if notes else []

@@ -51,7 +51,7 @@ def render_files(
 ) -> dict[str, bytes]:
     """The test report as the bytes of its `pdf`, `docx` and `xlsx` files. Without `issue` it is a draft."""
     document = gather(analysis, details, issue)
-    return render_document(document, language, ("pdf", "docx", "xlsx"), data_sheets(analysis, document.simulated))
+    return render_document(document, language, ("pdf", "docx", "xlsx"), _data(analysis, document))
 
 
 def render_report(
@@ -82,4 +82,8 @@ def render_workbook(
 ) -> bytes:
     """The results and the data as the bytes of an .xlsx file."""
     document = gather(analysis, details, issue)
-    return as_workbook(document, data_sheets(analysis, document.simulated), language)
+    return as_workbook(document, _data(analysis, document), language)
+
+
+def _data(analysis: "Analysis", document: Document) -> list[DataSheet]:
+    return data_sheets(analysis, document.simulated, with_refined=document.details.methods == "both")

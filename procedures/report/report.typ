@@ -57,7 +57,7 @@
 #let pairs(part) = {
   subtitle(part.title)
   table(
-    columns: if part.abreast { (auto, 1fr) * 2 } else { (part.label-mm * 1mm, 1fr) },
+    columns: if part.abreast { (30mm, 1fr) * 2 } else { (part.label-mm * 1mm, 1fr) },
     ..part.rows.map(((label, value)) => (text(fill: inks.quiet, label), cell(value))).flatten(),
   )
 }
@@ -82,7 +82,6 @@
 )
 
 #let signatures(part) = {
-  v(1fr)
   block(breakable: false, above: 12pt, grid(
     columns: (1fr,) * 3, column-gutter: 8mm, row-gutter: 5mm,
     ..part.people.map(((role, name)) => grid.cell(align: bottom, {
@@ -135,7 +134,7 @@
   },
 )
 
-#if words.lab + words.address + words.accreditation != "" or report.logo != none {
+#let letterhead = if words.lab + words.address + words.accreditation != "" or report.logo != none {
   block(width: 100%, stroke: (bottom: 1pt + navy), inset: (bottom: 7pt), grid(
     columns: (1fr, auto), column-gutter: 6mm, align: horizon,
     {
@@ -150,8 +149,23 @@
     },
   ))
 }
-#block(above: 14pt, below: 11pt, heavy(size: 17pt, ink: navy, words.title))
-#lay-out(report.first-page)
+#let is-signatures(part) = part.kind == "signatures"
+#let summary = {
+  letterhead
+  block(above: 14pt, below: 11pt, heavy(size: 17pt, ink: navy, words.title))
+  lay-out(report.first-page.filter(part => not is-signatures(part)))
+}
+#let signed = lay-out(report.first-page.filter(is-signatures))
+
+// The summary is set smaller until it fits one page. Nothing is cut: if the smallest size is too tall, it runs on.
+#context {
+  let (width, height) = (170mm, 256mm - 14pt - measure(signed, width: 170mm).height)
+  let sized(share) = block(width: width / share, summary)
+  let share = (1, 0.93, 0.86, 0.8, 0.74, 0.68).find(share => measure(sized(share)).height * share <= height)
+  if share in (1, none) { summary } else { scale(share * 100%, origin: top + left, reflow: true, box(sized(share))) }
+}
+#v(1fr)
+#signed
 #pagebreak()
 
 #for chapter in report.chapters {

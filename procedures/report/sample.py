@@ -7,7 +7,8 @@ from cable.sample import Sample
 from cable.words import Text, joined, msg
 from procedures.report.blocks import NOT_APPLICABLE, Cell, Chapter, Column, Marked, Number, Pairs, Picture, Table, Words
 from procedures.report.cross_section import CONDUCTOR, SHEATH, cross_section
-from procedures.report.terms import NOT_STATED
+from procedures.report.details import ReportDetails
+from procedures.report.terms import FROM_CUSTOMER, NOT_STATED, customers
 from procedures.results.schema import Results
 
 _MATERIALS = {
@@ -34,16 +35,23 @@ _LAYINGS = {
 _COMMA = msg(", ", context="between clauses")
 
 
-def sample_chapter(results: Results) -> Chapter:
+def sample_chapter(results: Results, details: ReportDetails) -> Chapter:
     sample, title = results.sample, msg("Sample")
     core, cable = sample.conductor, sample.cable
+    theirs, unstated = details.from_customer, Marked(NOT_STATED, "quiet")
     facts: list[tuple[Words, Cell]] = [
-        (msg("Name"), sample.name),
-        (msg("Rated voltage"), f"{sample.rated_voltage_kv:g} kV, {sample.frequency_hz:g} Hz"),
-        (msg("Length"), f"{sample.length_m:g} m" if sample.length_m else Marked(NOT_STATED, "quiet")),
-        (msg("Conductor's area"), f"{core.area_mm2:g} mm²"),
+        (customers(msg("Name"), theirs.sample_name), sample.name),
+        (customers(msg("Maker"), theirs.maker), details.maker or unstated),
+        (msg("Date of receipt"), str(details.received_date or "") or unstated),
+        (msg("Condition on receipt"), details.received_condition or unstated),
         (
-            msg("D.c. resistance at 20 °C"),
+            customers(msg("Rated voltage"), theirs.rated_voltage),
+            f"{sample.rated_voltage_kv:g} kV, {sample.frequency_hz:g} Hz",
+        ),
+        (msg("Length"), f"{sample.length_m:g} m" if sample.length_m else unstated),
+        (customers(msg("Conductor's area"), theirs.construction), f"{core.area_mm2:g} mm²"),
+        (
+            customers(msg("D.c. resistance at 20 °C"), theirs.dc_resistance),
             f"{core.dc_resistance_20c_ohm_per_km:g} Ω/km (ks = {core.skin_factor_ks:g}, "
             f"kp = {core.proximity_factor_kp:g})",
         ),
@@ -57,7 +65,7 @@ def sample_chapter(results: Results) -> Chapter:
         facts.append((msg("Sheath if energised"), _service(sample)))
     caption = msg("Cross-section to scale. Each dot is a sensor used; its angle is the nominal one.")
     section = Picture(partial(cross_section, sample, results.standard.sensors), caption)
-    return Chapter(title, title, [Pairs(facts), _construction(sample), section])
+    return Chapter(title, title, [Pairs(facts), _construction(sample, details), section])
 
 
 def _service(sample: Sample) -> Words:
@@ -70,7 +78,7 @@ def _service(sample: Sample) -> Words:
     return joined([_LAYINGS[service.bonding], _LAYINGS[service.formation], spacing], _COMMA)
 
 
-def _construction(sample: Sample) -> Table:
+def _construction(sample: Sample, details: ReportDetails) -> Table:
     def row(name: Text, material: Words, inner: float, outer: float) -> list[Cell]:
         thickness = Number((outer - inner) / 2, 2) if inner else NOT_APPLICABLE
         return [name, _MATERIALS.get(str(material), material), thickness, Number(outer, 2)]
@@ -94,4 +102,6 @@ def _construction(sample: Sample) -> Table:
         Column(msg("Thickness (mm)"), numeric=True),
         Column(msg("Outer diameter (mm)"), 1.2, numeric=True),
     ]
-    return Table(columns, rows, msg("Construction"))
+    theirs = details.from_customer
+    note = FROM_CUSTOMER if any(dict(theirs).values()) else ""
+    return Table(columns, rows, customers(msg("Construction"), theirs.construction), note)

@@ -51,7 +51,7 @@ def test_every_page_is_numbered_traceable_and_marked_as_simulated(english, chine
         "A calibration was overdue",
         "Insulation resistivity K·m/W 3.611 3.502 0.071",
         "Oversheath resistivity K·m/W not determined not determined",
-        "In 2 of the 4 cases",
+        "In 2 of the 3 emergency cases",
         "50.0 min by the standard, against 30.0 ± 1.2 min",
         "Approver A name",
     ],
@@ -74,7 +74,7 @@ def test_the_first_page_gives_the_verdict_and_the_headlines(english, text):
         "Calculated by IEC 60287-1-1 0.03862",
         "Two points (eq. 17) 0.4321 5111 36.8 not determined ill-conditioned",
         "Least squares (eq. B.8) 0.6789 6222",
-        "Closest curve 0.7012 6543",
+        "Closest curve (annex B) 0.7012 6543",
         "A.c. resistance 1.63 2.22",  # 0.8 of 0.07123 / 3.50234 and of 0.25 / 9.0123
         "1301 1299 9 +0.2 A.c. resistance",
         "650 1560 unlimited 150 10 – unsafe",
