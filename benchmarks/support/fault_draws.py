@@ -24,7 +24,7 @@ TRUE_REASONS = {
     "sensor-stuck": {"frozen", "sensors-lost", "not-warming"},
     "sensor-offset": _SENSORS_WRONG | _END_SENSORS_WRONG,
     "sensor-fallen-out": _SENSORS_WRONG | {"heater-dead", "frozen"},
-    "sensor-drift": _SENSORS_WRONG | _END_SENSORS_WRONG,
+    "sensor-drift": _SENSORS_WRONG | _END_SENSORS_WRONG | {"frozen"},
     "sensor-slow": {"not-warming"},
     "channels-frozen": {"frozen", "sensors-lost", "not-warming"},
     "logger-frozen": {"frozen", "not-warming"},

@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import median_low
 
 from cable.places import Place
-from cable.units import Second, WattPerMetre
+from cable.units import Ampere, Second, WattPerMetre
 from rig.control.loops import Estimate
 from rig.control.notices import Phase
 from rig.control.plan import Plan
@@ -13,6 +13,8 @@ from rig.control.sensors import SLOWEST_SENSOR
 from rig.control.state import Balance, Scan, State
 
 _NOTICEABLE = 0.3  # K of hidden rise, from which the readings count as false if it goes on to a trip
+_EVEN = 0.05  # the share by which a current may vary and still count as constant
+_ARRIVED = 0.6  # K from the aim
 _LEAST_DROP = 3.0  # K across the insulation; less cannot be weighed
 _LEAST_RATIO, _MOST_RATIO = 0.8, 1.5  # of a conductor's true resistance to that of its sample file
 _LAG_DOUBT: Second = 25.0
@@ -65,15 +67,17 @@ def weigh(plan: Plan, last: State, now: State, scan: Scan) -> Balance:
     spiked = any(now.sensors.channels[name].aside for name in balance.witnesses)
     if source is None or scan.readings is None or spiked:
         return balance
-    return _through_insulation(plan, balance, now, now.estimate, heat - plan.model.capacity * rise / step, step)
+    return _through_insulation(
+        plan, balance, now, now.estimate, heat - plan.model.capacity * rise / step, scan.sent.current, step
+    )
 
 
 def _through_insulation(
-    plan: Plan, balance: Balance, now: State, estimate: Estimate, flow: WattPerMetre, step: Second
+    plan: Plan, balance: Balance, now: State, estimate: Estimate, flow: WattPerMetre, current: Ampere, step: Second
 ) -> Balance:
     """Catch sensors that creep out so slowly that the loop takes their error for a loss, and makes it up.
 
-    At a steady conductor temperature the flow for each kelvin across the insulation can only fall, as the insulation
+    At a steady temperature or current the flow for each kelvin across the insulation can only fall, as the insulation
     stops storing heat. A draught or a colder room raises flow and drop alike.
     """
     witnesses = now.sensors.trusted.get(Place.INSULATION, ())
@@ -81,7 +85,20 @@ def _through_insulation(
     across, weight = max(estimate.temperature - outside, 0.0), -math.expm1(-step / plan.model.inner_time)
     flow, drop = balance.flow + weight * (flow - balance.flow), balance.drop + weight * (across - balance.drop)
     settled = witnesses == balance.witnesses and flow > 0 and across > _LEAST_DROP and drop > _SMOOTHED * across
-    steady = now.by_hand is None and (now.phase is Phase.HOLD or math.isfinite(balance.conductance))
-    least = min(balance.conductance, flow / drop) if settled and steady else math.inf
-    balance = replace(balance, witnesses=witnesses, flow=flow, drop=drop, conductance=least)
+    # Sensors that creep out may keep the loop short of its aim for ever, so this must not wait for a hold.
+    aim = now.aim(plan)
+    arrived = aim == balance.aim and (balance.arrived or abs(aim - estimate.temperature) < _ARRIVED)
+    even = abs(current - balance.current) <= _EVEN * current
+    steady = now.by_hand is None and (arrived or (even and balance.even_for > 3 * plan.model.inner_time))
+    balance = replace(
+        balance,
+        witnesses=witnesses,
+        flow=flow,
+        drop=drop,
+        conductance=min(balance.conductance, flow / drop) if settled and steady else math.inf,
+        aim=aim,
+        arrived=arrived,
+        current=balance.current if even else current,
+        even_for=balance.even_for + step if even else 0.0,
+    )
     return balance if balance.hidden_rise > _NOTICEABLE else replace(balance, hidden_since=now.time)

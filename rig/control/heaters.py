@@ -13,13 +13,14 @@ from cable.units import Ampere, Kelvin, Second
 from rig.control.end_model import BARE
 from rig.control.loops import TRIMMING, Estimate, end_time, heat_end, rise_with
 from rig.control.plan import HOUR, Plan
+from rig.control.sensors import SLOWEST_SENSOR
 from rig.control.state import ENDS, Need, Scan, State
 from rig.control.stillness import probe
 from rig.instruments import Command
 
-_STEADY: Kelvin = 0.5  # from its aim, of the middle and of the end
+_STEADY: Kelvin = 0.5  # of an end from the middle
 _SETTLING, _WEIGHED = 180.0, 480.0  # s of steadiness, between which an end's need is weighed
-_ELSEWHERE: Kelvin = 3.0  # from the temperature at which it was weighed, where the need no longer holds
+_ELSEWHERE: Kelvin = 8.0  # from the temperature at which it was weighed, where the need no longer holds
 _CREEP = 0.5 / HOUR  # K/s by which the bound may follow a need that grows
 _DRAUGHT = 1.5  # an end's gain in loss, for each share of its rise that the cable's surface has lost
 _OUTSIDE = (Place.SURFACE, Place.SHEATH, Place.INSULATION)
@@ -107,7 +108,15 @@ def _weighed(
     bounded: bool,
     step: Second,
 ) -> Need:
-    steady = abs(now.aim(plan) - estimate.temperature) < _STEADY and abs(behind) < _STEADY and scan.sent.current > 0
+    rate = (estimate.temperature - now.sensors.slowest.get(Place.CONDUCTOR, -math.inf)) / SLOWEST_SENSOR
+    slow = abs(rate) * plan.end_model.capacity * plan.end_model.resistance < _STEADY  # so the end stores little
+    near = abs(now.aim(plan) - estimate.temperature) < _ELSEWHERE
+    steady = (
+        (slow or abs(now.aim(plan) - estimate.temperature) < _STEADY)
+        and near
+        and abs(behind) < _STEADY
+        and scan.sent.current > 0
+    )
     weighed = need.steady >= _WEIGHED
     if abs(estimate.temperature - need.temperature) > _ELSEWHERE if weighed else not steady:
         return Need()

@@ -24,6 +24,7 @@ _END_TRIP = 5.0  # K between an end and the middle
 _UNEXPLAINED_RISE = 1.5  # K
 _BY_HAND = 4.0  # times as much, where a person sets the current and may report it late
 _NOISE, _SMALL_SPIKE = 0.15, 0.85  # K in a scan
+_GAINING = 0.025  # K/s
 _LOOK_AHEAD = 20.0  # s for which a heater's stored heat goes on warming its end
 
 
@@ -86,6 +87,16 @@ def _lasting_rate(last: State, now: State, place: Place) -> float:
     return max(rate, 0.0) if before > noise or rate > spike else 0.0
 
 
+def _is_running_away(last: State, now: State, place: Place) -> bool:
+    """An end that has gained on the middle in two scans together. Slow sensors hide how far it has really gone."""
+    if now.sensors.ahead.get(place, 0.0) < _FAR_AHEAD:
+        return False
+    seen = [state for state in (last, now) if place in state.sensors.ahead]
+    return all(_rate(state, place) - _rate(state, Place.CONDUCTOR) > _GAINING for state in seen) and (
+        len(seen) == 2 or _rate(now, place) * (now.time - last.time) > _SMALL_SPIKE
+    )
+
+
 def _unseen(plan: Plan, last: State, now: State, scan: Scan, watch: Watch) -> Iterator[Suspicion]:
     """The model stands in for a silent logger, but not for an end that was running away when it fell silent."""
     silent = scan.time - now.sensors.time
@@ -106,9 +117,10 @@ def _over_temperature(plan: Plan, last: State, now: State, watch: Watch) -> Iter
     sensors, limit = now.sensors, _limit(plan)
     for place in CONDUCTOR_PLACES:
         trusted = sensors.trusted.get(place, ())
+        running = _is_running_away(last, now, place)
         for name in plan.groups.get(place, ()):
             channel = sensors.channels[name]
-            if not channel.value > plan.settings.target_c + 0.7:
+            if not (running or channel.value > plan.settings.target_c + 0.7):
                 continue
             witness = name in trusted or not (channel.jumped or channel.aside or now.phase is Phase.REST)
             rate = _lasting_rate(last, now, place) if name in trusted else 0.0

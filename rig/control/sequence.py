@@ -200,7 +200,8 @@ def _current(plan: Plan, last: State, now: State, scan: Scan, estimate: Estimate
     places, settings = now.sensors.places, plan.settings
     notices: list[Notice] = []
     if now.warming_ends:
-        cold = any(estimate.temperature - places[side] > _ENDS_READY for side in ENDS if side in places)
+        ends = (places.get(side, -math.inf) for side in ENDS if side in plan.groups)  # one with no reading is not ready
+        cold = any(estimate.temperature - reading > _ENDS_READY for reading in ends)
         if cold and plan.hardware.heats_ends:
             now, notices = say_held_back(now, because("cold-ends")(0.0))
             return replace(now, waited=now.waited + now.time - last.time), 0.0, notices

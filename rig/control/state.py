@@ -44,7 +44,11 @@ class Balance:
     witnesses: tuple[str, ...] = ()  # the sensors outside the insulation
     flow: WattPerMetre = 0.0  # into the insulation, smoothed
     drop: Kelvin = 0.0  # across it, smoothed alike
-    conductance: float = math.inf  # the least of flow over drop since the hold began
+    conductance: float = math.inf  # the least of flow over drop since the temperature or the current has been steady
+    aim: Celsius = 0.0
+    arrived: bool = False  # at that aim
+    current: Ampere = 0.0  # near which the command has stayed
+    even_for: Second = 0.0
     hidden_since: Second = 0.0
 
     @property

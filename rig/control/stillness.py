@@ -95,15 +95,9 @@ def _push(plan: Plan, now: State, estimate: Estimate, scan: Scan, place: Place, 
         bounded = place in now.needs and now.needs[place].bounded
         if (share >= 1 or bounded) if error > 0 else share <= 0:
             return rate  # the loop can do no more, but the end must still follow the middle
-    elif probed := probe(plan, now, place):
-        error, response = -probed, plan.landing_time
-    else:
-        error, response = now.aim(plan) - estimate.temperature, plan.landing_time
-        at_ceiling = (
-            now.held_back or now.warming_ends or sent.current >= 0.99 * plan.ceiling(now.time_above) / max(now.gain, 1)
-        )
-        if at_ceiling or (now.by_hand is not None and now.phase is Phase.HOLD):
-            return 0.0
+    else:  # a push upwards shows as `unshown` heat, and is answered by a probe
+        above = 0.0 if now.by_hand is not None else max(estimate.temperature - now.aim(plan), 0.0)
+        error, response = -(probe(plan, now, place) or above), plan.landing_time
     response += estimate.lag
     return error / response * (1 + still / (LEARNING * response))
 
