@@ -1,9 +1,9 @@
 """A seeded campaign of faults on the virtual rig: `python -m benchmarks.fault_campaign --out FILE.jsonl`.
 
-Each seed draws a rig and runs a sound test on it with no sockets, which holds for 4 h or, on odd seeds, for 1 h. Five
-times on its way the rig is copied, and the copy is given a fault or a pair of them. Every fourth seed also runs a faulty
-test through the sockets, the drivers and the record, and every twentieth a sound one. Seeds that are already in the
-file are not run again.
+Each seed draws a rig and runs a sound test on it with no sockets, which holds for 1 h or, on every fourth seed, for
+4 h. Five times on its way the rig is copied, and the copy is given a fault or a pair of them. Every sixth seed also
+runs a faulty test through the sockets, the drivers and the record, and every thirtieth a sound one. Seeds that are
+already in the file are not run again.
 """
 
 import argparse
@@ -34,9 +34,9 @@ WHOLE = TestSettings(cool_h=0.5, rest_wait_h=0.25)
 SHORTER = TestSettings(hold_h=1, cool_h=0.25, rest_wait_h=0.25)
 BRIEF = {"hold_h": 0.3, "cool_h": 0.1}
 FORKS, PAIRED = 5, 0.15
-OUTLIVED = 1200.0  # s after which a harmless fault has been ridden through
+OUTLIVED = 1200.0  # s for which a fault that does not grow is followed
 DIRECT_KINDS = tuple(kind for kind in FAULT_NAMES if not kind.endswith(SOCKET_FAULTS))
-SOCKET_KINDS = (*FAULT_NAMES, *(kind for kind in FAULT_NAMES if kind.endswith(SOCKET_FAULTS)))
+_GROWING = ("drift", "fallen-out", "stuck", "frozen", "runaway")
 _METER_ALARMS = {"meter-doubted"}
 
 
@@ -68,7 +68,7 @@ def judged(run: Run, faults: Sequence[Drawn], tripped: bool, hold_error: float, 
         "over the current's limit": run.current > MOST_CURRENT and not run.runs_away,
         "false trip": harmless and tripped,
         "wrong reason": single and tripped and run.end not in TRUE_REASONS.get(faults[0].kind, ()),
-        "finished on a false hold": run.end == "finished" and hold_error > FALSE_HOLD,
+        "false hold": not tripped and hold_error > FALSE_HOLD,
     }
     return replace(run, problems=tuple(problem for problem, there in checks.items() if there))
 
@@ -102,7 +102,9 @@ def _outcome(
     )
     found = {
         "current left on": bool(end) and (rig.plc.on or rig.plant.current > 0),
-        "wrong current unnoticed": end == "finished" and rig.meter_error > 0.1 and not _METER_ALARMS & {*rig.alarms},
+        "wrong current unnoticed": rig.state.outcome != "tripped"
+        and rig.meter_error > 0.1
+        and not _METER_ALARMS & {*rig.alarms},
     }
     return judged(run, faults, rig.state.outcome == "tripped", rig.hold_error, found)
 
@@ -126,6 +128,8 @@ def direct_runs(build: Build, quirks: Sequence[Drawn], draw: random.Random) -> I
     for (phase, share), kind in zip(moments, draw.sample(kinds, FORKS), strict=True):
         while rig.state.outcome is None and not _has_come(rig, phase, share):
             rig.scan()
+        if kind.startswith("heater") and build.equipment.heaters == "none":
+            kind = "clamp-loose"
         faults = [draw_fault(kind, build, draw)]
         faults += [draw_fault(draw.choice(DIRECT_KINDS), build, draw)] if draw.random() < PAIRED else []
         # The second of a pair comes within a minute of the first, or within the half hour.
@@ -133,7 +137,6 @@ def direct_runs(build: Build, quirks: Sequence[Drawn], draw: random.Random) -> I
         if rig.state.outcome is None:
             fork, written = rig.fork(), [fault.at(start) for fault, start in zip(faults, starts, strict=False)]
             fork.inject(*written)
-            # What is left of a test in which a harmless fault has passed, or its sensor been left out, is a sound one.
             while fork.state.outcome is None and not (fork.time > max(starts) + OUTLIVED and _is_over(fork, faults)):
                 fork.scan()
             yield _outcome(fork, faults, written, quirks, phase)
@@ -141,9 +144,11 @@ def direct_runs(build: Build, quirks: Sequence[Drawn], draw: random.Random) -> I
 
 
 def _is_over(rig: DirectRig, faults: Sequence[Drawn]) -> bool:
+    """Whether each fault has passed, or has shown in the hold all that it will do. One that grows never has."""
+
     def passed(fault: Drawn) -> bool:
         gone = fault.target in rig.state.sensors.dropped or (fault.kind == "sensor-open" and fault.harmless)
-        return gone or fault.duration < math.inf or (fault.kind == "sensor-spike" and rig.state.held > OUTLIVED)
+        return gone or fault.duration < math.inf or (rig.state.held > OUTLIVED and not fault.kind.endswith(_GROWING))
 
     return all(map(passed, faults))
 
@@ -192,11 +197,11 @@ def socket_run(sample: Sample, build: Build, quirks: Sequence[Drawn], kind: str,
 
 
 def try_rig(seed: int, test: TestSettings | None = None, sockets: bool = True) -> list[Run]:
-    draw, test = random.Random(seed), test or (SHORTER if seed % 2 else WHOLE)
+    draw, test = random.Random(seed), test or (SHORTER if seed % 4 else WHOLE)
     sample, build, quirks = draw_rig(seed, draw, test)
     runs = list(direct_runs(build, quirks, draw))
-    if sockets and (seed % 4 == 3 or seed % 20 == 1):
-        kind = "" if seed % 4 == 1 else SOCKET_KINDS[seed // 4 % len(SOCKET_KINDS)]
+    if sockets and (seed % 6 == 3 or seed % 30 == 1):
+        kind = "" if seed % 6 == 1 else list(FAULT_NAMES)[seed // 6 % len(FAULT_NAMES)]
         runs.append(socket_run(sample, build, quirks, kind, draw))
     return runs
 

@@ -16,7 +16,7 @@ from rig.instruments import Command, SourceState
 LEAST_CURRENT = 20.0  # A; a meter's reading below this is not a current
 _SHORTEST_GLANCE: Second = 2.0
 _SPARE = 1.0  # K past the over-temperature that a surge may take the conductor before it is seen
-_SURE_RATIO = 1.5  # of the heat shown to the heat read; no conductor differs so much from its sample file
+_LEAST_RATIO, _MOST_RATIO = 0.55, 1.5  # of the heat shown to the heat read; no sample file is so wrong
 
 
 def highest(source: SourceState) -> Ampere:
@@ -55,8 +55,11 @@ def check_source(plan: Plan, last: State, now: State, scan: Scan) -> Iterator[Su
         yield Suspicion("meters", both, scans=1 if highest(source) > _over_the_limit(plan) else 3)
     yield from _against_the_command(plan, last, scan, source)
     found = now.calorimetry
-    if found.told and found.over and found.ratio > _SURE_RATIO and scan.sent.enabled and not plan.hardware.by_hand:
-        yield Suspicion("ratio", partial(notice, Trip.WARMING_TOO_FAST, value=source.current))
+    if found.told and found.over and scan.sent.enabled and not plan.hardware.by_hand:
+        if found.ratio > _MOST_RATIO:
+            yield Suspicion("ratio", partial(notice, Trip.WARMING_TOO_FAST, value=source.current))
+        elif found.ratio < _LEAST_RATIO:
+            yield Suspicion("ratio", partial(notice, Trip.NOT_WARMING, since=scan.time - found.time))
 
 
 def _against_the_command(plan: Plan, last: State, scan: Scan, source: SourceState) -> Iterator[Suspicion]:
