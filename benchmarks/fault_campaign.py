@@ -158,7 +158,7 @@ def problems_of(trial: Trial, folder: Path) -> dict[str, bool]:
     with closing(sqlite3.connect(folder / RECORD_NAME)) as record:
         times = [time_s for (time_s,) in record.execute("SELECT time_s FROM scans ORDER BY id")]
     ending = trial.ending
-    (last,) = [entry for entry in trial.status.events if entry.code == ending.reason.code] or [None]
+    last = next((entry for entry in trial.status.events if entry.code == ending.reason.code), None)
     # A row after the end only says when a PLC that had been silent took the switch-off.
     ended = last.time_s if last else math.inf
     spans = pairwise([0.0, *(time_s for time_s in times if time_s <= ended), ended])

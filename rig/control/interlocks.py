@@ -24,7 +24,7 @@ _END_TRIP = 5.0  # K between an end and the middle
 _UNEXPLAINED_RISE = 1.5  # K
 _BY_HAND = 4.0  # times as much, where a person sets the current and may report it late
 _NOISE, _SMALL_SPIKE = 0.15, 0.85  # K in a scan
-_GAINING = 0.025  # K/s
+_GAINING, _GATHERING = 0.025, 3.0  # K/s of an end on the middle, and the factor by which that may yet grow
 _LOOK_AHEAD = 20.0  # s for which a heater's stored heat goes on warming its end
 
 
@@ -106,7 +106,9 @@ def _unseen(plan: Plan, last: State, now: State, scan: Scan, watch: Watch) -> It
     for end in now.sensors.ahead if scan.sent.enabled and now.estimate else ():
         assert now.estimate is not None
         gaining = _rate(now, end) - _rate(now, Place.CONDUCTOR)
-        unseen = now.estimate.temperature + now.sensors.ahead[end] + gaining * (silent + _look_ahead(now))
+        # A heater that has only just stuck on has yet to show its full rate.
+        coming = gaining * (_GATHERING if gaining > _GAINING else 1.0) * (silent + _look_ahead(now))
+        unseen = now.estimate.temperature + now.sensors.ahead[end] + coming
         if gaining > 0 and unseen > _limit(plan):
             about = {"place": PLACE_NAMES[end], "value": silent, "rate": 60 * gaining}
             yield Suspicion(end, partial(notice, Trip.LOGGER_LINK, end, words="unseen-end", **about))  # type: ignore[arg-type]

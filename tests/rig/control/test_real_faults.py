@@ -84,7 +84,7 @@ def test_a_meter_that_reads_a_little_low_holds_the_current_back_and_says_so():
 
 
 def test_a_meter_that_goes_wrong_under_a_regulating_source_shows_in_the_heat():
-    assert suffer(holding(), "meter-ratio:regulator=0.7").reason.code == "warming-too-fast"
+    assert rig_of(USUAL, "meter-ratio:regulator=0.8@1800").run(2400).reason.code == "warming-too-fast"
 
 
 @pytest.mark.parametrize("fault", ["meter-ratio:regulator=0.92", "meter-drift:check=100"])
@@ -178,7 +178,7 @@ def test_a_trip_on_the_rate_of_rise_does_not_claim_that_the_limit_was_read():
     [
         (("current-runaway=400",), "current-mismatch"),
         (("sensor-drift:left=-30",), "heater-dead"),
-        (("heater-stuck-on", "logger-link-lost@35"), "logger-link"),
+        (("heater-stuck-on", "logger-link-lost@25"), "logger-link"),
     ],
 )
 def test_the_heat_balance_keeps_the_thinnest_conductor_under_95_c(faults, trip):
