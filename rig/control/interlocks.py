@@ -15,7 +15,7 @@ from rig.control.notices import Notice, Phase, Trip, notice
 from rig.control.plan import Plan
 from rig.control.sensors import CONDUCTOR_PLACES
 from rig.control.settings import END_DIFFERENCE_LIMIT
-from rig.control.state import Balance, Scan, State, Watch
+from rig.control.state import ENDS, Balance, Scan, State, Watch
 from rig.control.stillness import check_frozen, frozen_notice, unanswered, unshown
 from rig.control.suspicion import Suspicion
 
@@ -103,12 +103,18 @@ def _unseen(plan: Plan, last: State, now: State, scan: Scan, watch: Watch) -> It
     # With the current off nothing is at stake, and the logger may come back.
     grace = math.inf if last.phase is Phase.COOL else plan.settings.link_grace_s
     yield Suspicion("logger", partial(notice, Trip.LOGGER_LINK, value=silent), time=grace)
-    for end in now.sensors.ahead if scan.sent.enabled and now.estimate else ():
-        assert now.estimate is not None
-        gaining = _rate(now, end) - _rate(now, Place.CONDUCTOR)
+    if not (scan.sent.enabled and now.estimate and Place.CONDUCTOR in now.sensors.places):
+        return
+    for end in ENDS:
+        if end in now.sensors.ahead:
+            ahead, gaining = now.sensors.ahead[end], _rate(now, end) - _rate(now, Place.CONDUCTOR)
+        else:  # its last readings were set aside, and no later one has shown them to be a spike
+            steps = [now.sensors.channels[name].departure for name in plan.groups.get(end, ())]
+            ahead = median_low(steps or [0.0])
+            gaining = ahead / plan.settings.scan_interval_s
         # A heater that has only just stuck on has yet to show its full rate.
         coming = gaining * (_GATHERING if gaining > _GAINING else 1.0) * (silent + _look_ahead(now))
-        unseen = now.estimate.temperature + now.sensors.ahead[end] + coming
+        unseen = now.estimate.temperature + ahead + coming
         if gaining > 0 and unseen > _limit(plan):
             about = {"place": PLACE_NAMES[end], "value": silent, "rate": 60 * gaining}
             yield Suspicion(end, partial(notice, Trip.LOGGER_LINK, end, words="unseen-end", **about))  # type: ignore[arg-type]
