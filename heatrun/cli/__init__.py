@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cable.errors import InputError
-from heatrun.cli import analysis, bare, buried, console, logs, rating, resistance, rigs, runs, validation
+from heatrun.cli import analysis, bare, buried, console, cycles, logs, rating, resistance, rigs, runs, validation
 from heatrun.cli.language import language_for, speak
 from heatrun.cli.output import print_error
 from heatrun.cli.usage import refuse, translate
@@ -15,7 +15,7 @@ from heatrun.cli.usage import refuse, translate
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 _PANELS = {
     "The test": (runs, console),
-    "The results": (logs, analysis, rating, validation),
+    "The results": (logs, analysis, rating, validation, cycles),
     "The rig": (rigs, resistance),
     "The circuit in service": (buried, bare),
 }

@@ -47,7 +47,7 @@ def read_run(folder: Path | str) -> StoredRun:
     with open_record(folder) as database:
         header = read_header(database)
         scans = _some_scans(database, header, folder)
-        log = _log(header, scans, _screened(database, header, scans))
+        log = log_of(database, header, scans)
         sample, remarks = _with_resistance(header, scans, log, folder)
         settings = parse_settings(TestSettings, header.latest.rig["test"], folder / RECORD_NAME)
         return StoredRun(log, sample, _facts(database, header, settings, log, remarks), _digest(scans), settings)
@@ -74,6 +74,11 @@ def export_log(folder: Path | str, path: Path | str, *, raw: bool = False, repla
     }
     write_log(Log(fields["time_s"], fields["current_a"], scans.raw), path, extra=extra, replace=replace)
     return len(fields["time_s"])
+
+
+def log_of(database: sqlite3.Connection, header: Header, scans: Scans) -> Log:
+    """Consecutive scans as a log."""
+    return _log(header, scans, _screened(database, header, scans))
 
 
 def _some_scans(database: sqlite3.Connection, header: Header, folder: Path) -> Scans:
