@@ -1,5 +1,6 @@
 """The language in which the command line speaks."""
 
+import io
 import locale
 import os
 import sys
@@ -7,7 +8,7 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
 from cable.catalogues import ENGLISH, closest, languages
-from cable.words import Language, Text, say
+from cable.words import Language, Text, msg, say
 
 VARIABLE = "HEATRUN_LANG"
 
@@ -18,6 +19,12 @@ def speak(language: Language | None) -> Language:
     """Print help, warnings and errors in this language from now on. None keeps the present one, which is returned."""
     global _spoken
     _spoken = language or _spoken
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            try:
+                tr(msg("Source")).encode(stream.encoding)
+            except UnicodeEncodeError:  # Windows writes to a file or pipe in a code page, which may lack the language
+                stream.reconfigure(encoding="utf-8", errors=stream.errors)
     return _spoken
 
 

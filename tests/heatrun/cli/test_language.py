@@ -1,4 +1,5 @@
 import ctypes
+import io
 import re
 import sys
 from types import SimpleNamespace
@@ -7,7 +8,7 @@ import pytest
 import typer
 
 from heatrun.cli import app, main
-from heatrun.cli.language import language_for
+from heatrun.cli.language import language_for, speak
 
 # Two English words in a row, outside a command or a flag's choices.
 ENGLISH = re.compile(r"(?<![-`\w])(?!heatrun|group)[A-Za-z][a-z]+ [a-z]{2,}\b")
@@ -110,3 +111,12 @@ def test_a_refusal_is_in_chinese(heatrun, command, words):
     refused = heatrun("--lang=zh", *command.split())
     assert refused.code == 2 and words in refused.err
     assert not ENGLISH.findall(refused.err)
+
+
+@pytest.mark.parametrize(("page", "written"), [("cp1252", "utf-8"), ("cp936", "cp936")])
+def test_chinese_is_readable_in_a_file_whatever_the_code_page(monkeypatch, page, written):
+    monkeypatch.setattr(sys, "stderr", file := io.TextIOWrapper(io.BytesIO(), page, write_through=True))
+    with pytest.raises(SystemExit):
+        main(["check", "--rig", "absent.toml", "--lang", "zh"])
+    speak("en")
+    assert "无法读取" in file.buffer.getvalue().decode(written)
