@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from cable.errors import InputError
 from cable.foreign import why
@@ -160,6 +161,11 @@ def _not_toml(reason: str, text: str) -> InputError:
         line = f"{key.strip()} …".strip()
     problem = msg("`{line}` is not valid TOML ({reason})", line=line, reason=why(reason))
     return InputError(problem, remedy, place=msg("line {number}", number=number))
+
+
+def read_keys(path: Path) -> dict[str, Any]:
+    """The keys, as they were written, of a TOML file that `read_settings` has accepted."""
+    return tomllib.loads(_TOKENS.sub(_retyped, re.sub(r"\r\n?", "\n", decode(read_bytes(path, SETTINGS_LIMIT)))))
 
 
 def read_sample(path: Path | str) -> Sample:

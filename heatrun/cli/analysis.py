@@ -8,11 +8,11 @@ import typer
 
 from cable.errors import InputError
 from cable.words import Language, Text, msg
-from heatrun.cli.answers import OutputOptions
 from heatrun.cli.blocks import with_blocks
 from heatrun.cli.log_options import LogOptions, PlacingOptions
 from heatrun.cli.output import JsonFlag, LanguageOption, err, out, print_error, print_json, print_table, warn
 from heatrun.cli.rating import DutyOptions
+from heatrun.cli.reporting import ReportOptions
 from heatrun.cli.summary import print_summary
 
 if TYPE_CHECKING:
@@ -137,11 +137,12 @@ def compare(
     batch: Annotated[bool, typer.Option("--batch", help="Compare each, the first too, with their median.")] = False,
     *,
     flags: DutyOptions,
-    output: OutputOptions,
+    output: ReportOptions,
 ) -> None:
     """Show how samples differ from a reference. Ratings are at a surface of 45 °C unless set."""
     from procedures.analysis import comparison as comparing
     from procedures.analysis.printout import comparison_summary
+    from procedures.display.study import Study
     from procedures.results.stored import read_results
 
     duty = flags.at(45.0, None) if flags.surface_c is None and flags.ambient_c is None else flags.as_given()
@@ -152,5 +153,4 @@ def compare(
         comparison = comparing.compare_batch(every, duty, names)
     else:
         comparison = comparing.compare(every[0], every[1:], duty, names[1:])
-    output.draw(partial(comparing.comparison_figure, comparison))
-    output.print(comparison_summary(comparison))
+    output.show(Study(comparison_summary(comparison), partial(comparing.comparison_figure, comparison)))

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from heatrun.cli.answers import CaseArgument, OutputOptions, must_be_new
+from heatrun.cli.answers import CaseArgument, must_be_new
 from heatrun.cli.blocks import with_blocks
 from heatrun.cli.log_options import TableOptions
+from heatrun.cli.reporting import ReportOptions
 
 app = typer.Typer()
 line = typer.Typer(no_args_is_help=True, help="Rate an overhead line, or follow it through weather and load.")
@@ -16,7 +17,7 @@ app.add_typer(line, name="line")
 
 @line.command()
 @with_blocks
-def rate(case: CaseArgument, output: OutputOptions) -> None:
+def rate(case: CaseArgument, output: ReportOptions) -> None:
     """Static and dynamic rating in one weather; under a load, the margins and the N−1 check."""
     from procedures.bare import rate_line
 
@@ -32,7 +33,7 @@ def track(
     ],
     rows: Annotated[Path | None, typer.Option("--out", help="Write every row's results to this new CSV file.")] = None,
     *,
-    output: OutputOptions,
+    output: ReportOptions,
     options: TableOptions,
 ) -> None:
     """Temperature, margins, alarms and the N−1 check over a file of weather and load."""
@@ -41,7 +42,7 @@ def track(
 
     must_be_new(rows)
     study = track_line(case, record, options)
-    output.draw(study.figure)
+    output.keep(study)
     if rows:  # last, so that a command that failed can be run again
         write_file(rows, study.csv())
     output.print(study.summary)
@@ -49,7 +50,7 @@ def track(
 
 @app.command()
 @with_blocks
-def busbar(case: CaseArgument, output: OutputOptions) -> None:
+def busbar(case: CaseArgument, output: ReportOptions) -> None:
     """A busbar's ampacity, short-circuit heating, force and resonance, each against its limit."""
     from procedures.bare import check_busbar
 
@@ -58,7 +59,7 @@ def busbar(case: CaseArgument, output: OutputOptions) -> None:
 
 @app.command()
 @with_blocks
-def joint(case: CaseArgument, output: OutputOptions) -> None:
+def joint(case: CaseArgument, output: ReportOptions) -> None:
     """The temperatures around a faulty joint, or its resistance from infrared readings."""
     from procedures.bare import assess_joint
 

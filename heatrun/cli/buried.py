@@ -11,11 +11,12 @@ import typer
 
 from cable.errors import InputError
 from cable.words import Text, msg
-from heatrun.cli.answers import CaseArgument, OutputOptions, must_be_new
+from heatrun.cli.answers import CaseArgument, must_be_new
 from heatrun.cli.blocks import Block, with_blocks
 from heatrun.cli.language import tr
 from heatrun.cli.log_options import TableOptions
 from heatrun.cli.output import err
+from heatrun.cli.reporting import ReportOptions
 from procedures.logs.options import flag
 
 if TYPE_CHECKING:
@@ -94,7 +95,7 @@ def installed(
     case: CaseArgument,
     results: ResultsOption = None,
     *,
-    output: OutputOptions,
+    output: ReportOptions,
 ) -> None:
     """One circuit's continuous rating by IEC 60287, and its emergency, cyclic and short-circuit currents."""
     from procedures.buried import rate_installed
@@ -109,7 +110,7 @@ def build(
     saved: Annotated[Path | None, typer.Option("--out", help="Save the model to this new .json file.")] = None,
     results: ResultsOption = None,
     *,
-    output: OutputOptions,
+    output: ReportOptions,
 ) -> None:
     """Solve the field, and reduce it to a model that the other commands can use without a mesh."""
     from procedures.buried import describe_group
@@ -126,7 +127,7 @@ def build(
 
 @group.command()
 @with_blocks
-def steady(case: GroupArgument, present: PresentOptions, output: OutputOptions) -> None:
+def steady(case: GroupArgument, present: PresentOptions, output: ReportOptions) -> None:
     """The temperatures at which the conductors settle."""
     from procedures.buried import Conditions, steady_group
 
@@ -147,7 +148,7 @@ def rate(
     state: StateOption = None,
     *,
     present: PresentOptions,
-    output: OutputOptions,
+    output: ReportOptions,
 ) -> None:
     """The current that a cable or circuit can carry for a time, the time for a current, or its continuous current."""
     from procedures.buried import Question, rate_group
@@ -173,7 +174,7 @@ def track(
     ] = None,
     *,
     present: PresentOptions,
-    output: OutputOptions,
+    output: ReportOptions,
     options: TableOptions,
 ) -> None:
     """The conductors' temperatures under a history of loads."""
@@ -187,7 +188,7 @@ def track(
     model = _open(case, present.results)
     with _bar(msg("Following the uncertainty")) as progress:
         study = track_group(model, loads, conditions, state, options, progress)
-    output.draw(study.figure)
+    output.keep(study)
     if rows:
         write_file(rows, study.csv(every_step))
     if save_state:  # last, so that a command that failed can be run again from the same state

@@ -60,8 +60,10 @@ def _with_error(means: Log, key: str, size: float, room: float) -> Log:
     readings = dict(means.sensors)
     outside = next((readings[p] for p in (Place.SURFACE, Place.AMBIENT) if p in readings), room)
     for name in readings.keys() & ([place] if place else _IN_HOLES):
-        scale = {"offset": 1.0, "span": readings[name] - room, "stem": readings[name] - outside}.get(kind, 0.0)
-        readings[name] = readings[name] + size * scale
+        row = readings[name]
+        readings[name] = row + size * (
+            row - room if kind == "span" else row - outside if kind == "stem" else kind == "offset"
+        )
     return Log(means.time, means.current * (math.exp(size) if key == "current" else 1.0), readings)
 
 

@@ -14,6 +14,7 @@ from cable.settings import Settings, parse_settings
 from cable.words import Text, msg
 from procedures.buried.coverage import BEYOND_GROUPS, Covered, idle, not_covered
 from procedures.case_file import missing
+from procedures.display.summary import FROM_SIMULATION
 from procedures.results.doubts import doubts_on
 from procedures.results.schema import Results
 from procedures.results.stored import read_results
@@ -168,7 +169,7 @@ def _with_resistivity(material: Polymer, resistivity: float | None) -> Polymer:
 def _notes_on_test(results: Results) -> list[Text]:
     notes = [msg("The uncertainty (95 %) is that of the measured cable alone; the surroundings are taken as exact.")]
     if results.source.simulated:
-        notes.append(msg("The cable's parameters come from a simulated test."))
+        notes.append(FROM_SIMULATION)
     if not results.compliance.passed:
         notes.append(msg("The cable's test did not meet the standard's conditions."))
     return [*doubts_on(results), *notes]

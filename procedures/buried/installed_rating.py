@@ -95,11 +95,11 @@ def _continuous(answer: _Answer, case: InstalledCase) -> Steady:
         raise InputError(problem, remedy, place="ambient_c")
     current = answer.variants.of([each.current for each in states])
     answer.values |= {**current.keys("current", "a"), "nominal_current_a": state.current, "limit_c": limit}
-    rows = [(msg("Continuous rating"), current.shown("A", ".2f"))]
+    rows = [(msg("Continuous rating"), current.shown("A", ".0f"))]
     if answer.variants.cables:
         nominal = continuous_rating(case.installations([nominal_makeup(makeup.cable)])[0], limit).current
         answer.values["nominal_current_a"] = nominal
-        rows.append((msg("With tabulated layers instead"), quantity(nominal, "A", ".2f")))
+        rows.append((msg("With tabulated layers instead"), quantity(nominal, "A", ".0f")))
     rows.append((words.LIMIT, f"{limit:g} °C"))
     answer.values["dry_zone"] = state.dry
     if case.drying:
@@ -154,7 +154,7 @@ def _emergency(answer: _Answer, table: EmergencyTable) -> None:
         initial=initial,
         limit=limit,
     )
-    rows = tuple((words.hours(time), current.shown("A")) for time, current in by_duration + by_current)
+    rows = tuple((words.hours(time), current.shown("A", ".0f")) for time, current in by_duration + by_current)
     answer.tables.append(Table(title, rows, (words.DURATION, words.CURRENT)))
     longest = max([*table.durations_h, *(time.value for time in times)], default=0.0)
     if limit > answer.limit:
@@ -170,7 +170,7 @@ def _cyclic(answer: _Answer, table: CycleTable, state: Steady) -> None:
     factor, loss_factor = peak.value / state.current, float(np.mean(shape**2))
     answer.values["cycle"] = {**peak.keys("peak", "a"), "cyclic_factor": factor, "loss_load_factor": loss_factor}
     rows = (
-        (msg("Permissible peak"), peak.shown("A")),
+        (msg("Permissible peak"), peak.shown("A", ".0f")),
         (msg("Cyclic rating factor M"), f"{factor:.3f}"),
         (msg("Loss-load factor μ"), f"{loss_factor:.3f}"),
     )

@@ -96,7 +96,7 @@ def draw_panel(axes: "Axes", panel: Panel) -> None:
         axes.axvspan(*panel.band, color="#000000", alpha=0.1, lw=0)
     axes.text(0.5, 0.7, panel.note, transform=axes.transAxes, ha="center", color="#555555")
     for x, pen in panel.above:
-        axes.plot(x, 1.04, transform=axes.get_xaxis_transform(), clip_on=False, **_style(pen) | {"marker": "^"})
+        axes.plot(x, 1.04, transform=axes.get_xaxis_transform(), clip_on=False, **_style(pen))[0].set_marker("^")
     if panel.above:
         axes.text(-0.02, 1.04, panel.above_label, transform=axes.transAxes, ha="right", va="center", size=8)
 

@@ -12,6 +12,7 @@ NOT_USABLE = msg(
     "NOT USABLE: the test's figures may be wrong by more than their stated uncertainty. Do not rate a cable with them."
 )
 """The warning that stands above everything made from results that are not usable."""
+FROM_SIMULATION = msg("The cable's parameters come from a simulated test.")
 _CHECKS = (msg("Check"), msg("Value"), msg("Limit"), msg("Verdict"))
 _PASS, _FAIL = msg("pass"), msg("FAIL")
 
@@ -62,6 +63,10 @@ class Summary:
     @property
     def usable(self) -> bool:
         return NOT_USABLE not in self.warnings
+
+    @property
+    def simulated(self) -> bool:
+        return FROM_SIMULATION in self.warnings or bool(self.values.get("simulated"))
 
     def all_tables(self) -> tuple[Table, ...]:
         """The tables, with the verdicts as the last of them."""

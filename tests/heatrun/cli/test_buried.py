@@ -19,7 +19,7 @@ def test_installed_from_a_copy_elsewhere(heatrun, examples, tmp_path):
     answer = heatrun("installed", case, "--json").json
     assert (answer["current_a"], answer["current_u95_a"]) == (pytest.approx(821.776, abs=0.01), None)
     shown = heatrun("installed", case, "--lang", "zh", "--figure", tmp_path / "rating.svg")
-    assert "821.78 A" in shown.out and "持续载流量" in shown.out
+    assert " 822 A" in shown.out and "持续载流量" in shown.out
     assert (tmp_path / "rating.svg").exists()
 
 
