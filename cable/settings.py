@@ -3,13 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from cable.errors import InputError
-from cable.validation import CORRECT, explain
+from cable.validation import CORRECT, UnknownKey, distinct, explain
 from cable.words import joined, msg
 
 
@@ -29,17 +28,11 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
+        """An unknown key's value becomes its error, which pydantic then reports together with all the others."""
+        if not isinstance(data, Mapping):
+            return data
         known = [field.alias or name for name, field in cls.model_fields.items()]
-        for key in data if isinstance(data, Mapping) else ():
-            if key not in known:
-                close = get_close_matches(str(key).lower(), known, n=1)
-                remedy = (
-                    msg("Did you mean '{suggestion}'? Correct it or remove it", suggestion=close[0])
-                    if close
-                    else msg("Remove it; the keys here are {known}", known=", ".join(known))
-                )
-                raise InputError(msg("unknown key"), remedy, place=str(key))
-        return data
+        return {key: value if key in known else UnknownKey(str(key), known) for key, value in data.items()}
 
     @field_validator("*", mode="wrap")
     @classmethod
@@ -85,11 +78,17 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def parse_settings(model: type[Model], data: object, file: object = "") -> Model:
-    """Check `data` against `model`, or raise an `InputError` that names the first key at fault."""
+    """Check `data` against `model`, or raise an `InputError` that names every key at fault, unknown ones first.
+
+    A check that compares keys is made only once each of them is right by itself.
+    """
     try:
         return model.model_validate(data)
     except ValidationError as invalid:
-        fault = invalid.errors()[0]
-    error = explain(fault)
-    path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
-    raise InputError(error.problem, error.remedy, file, joined([path.strip("."), error.place], "."))
+        faults = distinct(invalid.errors(), data)
+    errors = []
+    for fault in faults:
+        path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
+        for error in explain(fault).each:
+            errors.append(InputError(error.problem, error.remedy, file, joined([path.strip("."), error.place], ".")))
+    raise errors[0].along_with(errors[1:])

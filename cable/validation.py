@@ -1,6 +1,7 @@
 """pydantic's findings in our own words, by their type."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 from cable.errors import InputError
@@ -46,8 +47,50 @@ _FINDINGS: dict[str, tuple[Text, Text]] = {
 _BY_TYPE = {kind: words for kinds, words in _FINDINGS.items() for kind in kinds.split()}
 
 
+class UnknownKey:
+    """Stands in for the value of a key that its table does not have."""
+
+    def __init__(self, key: str, known: Sequence[str]) -> None:
+        self.meant = next(iter(get_close_matches(key.lower(), known, n=1)), None)
+        remedy = (
+            msg("Did you mean '{suggestion}'? Correct it or remove it", suggestion=self.meant)
+            if self.meant
+            else msg("Remove it; the keys here are {known}", known=", ".join(known))
+        )
+        self.error = InputError(msg("unknown key"), remedy)
+
+    def __repr__(self) -> str:
+        return str(self.error)
+
+
+def _value_place(place: tuple[str | int, ...], data: Any) -> tuple[str | int, ...]:
+    """A value that may have several types gets a finding for each, with the type's name added to its place."""
+    for depth, part in enumerate(place):
+        if isinstance(part, str) and not isinstance(data, Mapping):
+            return place[:depth]
+        try:
+            data = data[part]
+        except (LookupError, TypeError):
+            break
+    return place
+
+
+def distinct(faults: Sequence[Mapping[str, Any]], data: object) -> list[Mapping[str, Any]]:
+    """One finding for each mistake. A misspelt key is not also missing, and a list with a bad item not also short."""
+    unknown = [fault for fault in faults if isinstance(fault["input"], UnknownKey)]
+    meant = {(*fault["loc"][:-1], fault["input"].meant) for fault in unknown}
+    parents = {fault["loc"][:depth] for fault in faults for depth in range(len(fault["loc"]))}
+    found: dict[object, Mapping[str, Any]] = {fault["loc"]: fault for fault in unknown}
+    for fault in faults:
+        if fault["loc"] not in {"missing": meant, "too_short": parents}.get(fault["type"], ()):
+            found.setdefault(_value_place(fault["loc"], data), fault)
+    return list(found.values())
+
+
 def explain(fault: Mapping[str, Any]) -> InputError:
     """One of a `ValidationError`'s errors, without its place."""
+    if isinstance(fault["input"], UnknownKey):
+        return fault["input"].error
     context, given = dict(fault.get("ctx", {})), repr(fault["input"])[:60]
     if isinstance(context.get("error"), InputError):
         return context["error"]

@@ -128,7 +128,15 @@ def _likelihood(sample: bytes, page: str) -> tuple[int, float]:
 def read_settings(path: Path | str, model: type[Model]) -> Model:
     """A TOML file, checked against its model."""
     path = Path(path)
-    text = decode(read_bytes(path, SETTINGS_LIMIT)).replace("\r\n", "\n").replace("\r", "\n")
+    return settings_from_text(read_settings_text(path), model, path)
+
+
+def read_settings_text(path: Path) -> str:
+    return decode(read_bytes(path, SETTINGS_LIMIT)).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def settings_from_text(text: str, model: type[Model], path: Path) -> Model:
+    """TOML text, checked as if it stood in the file at `path`."""
     if "\0" in text or text.startswith("{\\rtf"):
         remedy = msg("Save it from Notepad, or check that it is the right file")
         raise InputError(msg("is not plain text"), remedy, path)

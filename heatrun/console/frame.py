@@ -34,6 +34,7 @@ SECTIONS = {
     "/analyse": (msg("Analyse"), True),
     "/runs": (msg("Runs"), False),
     "/calculate": (msg("Calculate"), True),
+    "/rigs": (msg("Rig file"), True),
 }
 _STALE = msg(
     "NOT LIVE. The console does not answer; a running test goes on without it. "

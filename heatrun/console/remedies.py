@@ -41,7 +41,7 @@ def for_a_page(words: InputError | Text, language: Language) -> str:
     if isinstance(words, InputError):
         english = words.remedy.en if isinstance(words.remedy, Text) else words.remedy
         remedy = next((ours for theirs, ours in _REMEDIES.items() if theirs in english), words.remedy)
-        message = InputError(words.problem, remedy, words.file, words.place).message(language)
+        message = InputError(words.problem, remedy, words.file, words.place).along_with(words.more).message(language)
     else:
         message = words(language)
     for theirs, ours in _PHRASES.items():

@@ -15,9 +15,8 @@ from cable.settings import Settings, parse_settings
 from cable.words import Text, msg
 from heatrun.console import jobs, readouts
 from heatrun.console.form import Form
-from heatrun.console.runs_folder import RIGS
 from heatrun.console.visit import Visit, tr
-from heatrun.console.widgets import Words, box, card, field, muted, notice
+from heatrun.console.widgets import Words, box, card, field, notice
 from procedures.files import read_settings, write_file
 from procedures.run import FAULT_NAMES, TestSettings, plan_for, plan_test
 from procedures.run.folder import RIG_NAME
@@ -40,7 +39,7 @@ class _Rehearsal(Settings):
 
 
 class RigChoice:
-    """Rig files are offered, never uploaded: one names addresses to talk to and a program to run."""
+    """One of the rig files on offer, or the virtual rig."""
 
     def __init__(self, visit: Visit, title: Words, changed: Callable[[], object]) -> None:
         self.visit, self.changed = visit, changed
@@ -53,8 +52,7 @@ class RigChoice:
             choice = lambda: ui.select(names, value=visit.memory["rig"], on_change=self._choose)  # noqa: E731
             field(msg("Rig"), choice)
             if not self.files:
-                place = visit.console.runs.root / RIGS
-                muted(msg("To offer a real rig, put its file in {place}", place=place))
+                ui.link(tr(msg("Describe your own rig in a rig file")), "/rigs")
             self.forms, self.plan = box("stack"), box("stack")
         self._draw()
 

@@ -22,7 +22,7 @@ from heatrun.console.access import Access, Role
 from heatrun.console.frame import run_address, show
 from heatrun.console.gate import Gate, language_of, session_of
 from heatrun.console.handover import DOWNLOADS
-from heatrun.console.pages import analyse, calculate, compare, past_runs, results, setup, watch
+from heatrun.console.pages import analyse, calculate, compare, past_runs, results, rigs, setup, watch
 from heatrun.console.runs_folder import RunsFolder
 from heatrun.console.visit import Console
 from heatrun.console.workers import Workers
@@ -76,6 +76,10 @@ def _add_pages(console: Console) -> None:
     @page("/runs/{name}/results")
     async def results_page(name: str) -> None:
         await show(console, "/runs", results.page, name)
+
+    @page("/rigs")
+    async def rigs_page() -> None:
+        await show(console, "/rigs", rigs.page)
 
     @page("/calculate")
     @page("/calculate/{kind}")

@@ -3,13 +3,13 @@
 import threading
 from collections.abc import Callable
 from functools import partial
+from typing import Protocol
 
 from nicegui import ui
 
 from cable.sample import Sample
 from cable.words import msg
 from heatrun.console.actions import action
-from heatrun.console.rig_choice import RigChoice
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import (
     SWITCH_ON,
@@ -27,6 +27,7 @@ from heatrun.console.widgets import (
 )
 from heatrun.console.workers import patiently
 from procedures.run.wiring import WiringReport, check_wiring, live_warning
+from rig.rig_file import RigFile
 
 _TONES: dict[str, Tone] = {"pass": "good", "warning": "warn", "fail": "bad"}
 
@@ -38,8 +39,16 @@ def _check_virtual(sample: Sample) -> WiringReport:
         return check_wiring(rig.rig_file, rig.clock)
 
 
+class RigToCheck(Protocol):
+    @property
+    def path(self) -> object:
+        """Tells one rig from another, so that no result is shown for the wrong one. None is the virtual rig."""
+
+    def rig_file(self) -> RigFile | None: ...
+
+
 class WiringCheck:
-    def __init__(self, visit: Visit, title: Words, rig: RigChoice, sample: Callable[[], Sample]) -> None:
+    def __init__(self, visit: Visit, title: Words, rig: RigToCheck, sample: Callable[[], Sample] | None) -> None:
         self.visit, self.rig, self.sample = visit, rig, sample
         with card(title):
             buttons, self.found = box("line"), box("stack wiring")
@@ -63,7 +72,8 @@ class WiringCheck:
 
     def show(self) -> None:
         self._shown_for = self.rig.path
-        self.live.visible = self.clamps.visible = self.rig.path is not None
+        self.live.visible = self.rig.path is not None
+        self.clamps.visible = self.live.visible and self.sample is not None
         with self.found.clear():
             if (report := self._report()) is None:
                 muted(msg("Asks every instrument and reads every sensor once."))
@@ -85,10 +95,13 @@ class WiringCheck:
 
     async def _check(self) -> None:
         rig = self.rig.rig_file()
-        await self._keep(partial(check_wiring, rig) if rig else partial(_check_virtual, self.sample()))
+        if rig:
+            await self._keep(partial(check_wiring, rig))
+        elif self.sample:
+            await self._keep(partial(_check_virtual, self.sample()))
 
     async def _check_clamps(self) -> None:
-        await self._check_live(self.sample())
+        await self._check_live(self.sample() if self.sample else None)
 
     async def _check_live(self, sample: Sample | None = None) -> None:
         rig = self.rig.rig_file()

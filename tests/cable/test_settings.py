@@ -46,3 +46,32 @@ def test_a_wrong_value_is_explained_in_chinese(data, words):
     with pytest.raises(InputError) as refusal:
         parse_settings(Table, data)
     assert refusal.value.message("zh") == words
+
+
+class Whole(Settings):
+    length_m: float
+    width_m: float
+    either: int | tuple[int, ...] = 1
+    tables: tuple[Table, ...] = Field(default=(Table(),), min_length=1)
+
+
+def test_every_mistake_is_listed_once_with_unknown_keys_first():
+    with pytest.raises(InputError) as refusal:
+        parse_settings(Whole, {"either": "x", "lenght_m": 1, "tables": [{"name": 1, "colour": 2}]}, "case.toml")
+    assert [str(error.place) for error in refusal.value.each] == [
+        "tables[1].colour",
+        "lenght_m",
+        "width_m",
+        "either.int",
+        "tables[1].name",
+    ]
+    lines = str(refusal.value.in_file("other")).splitlines()
+    assert lines[0] == "case.toml: there are 5 errors:"
+    assert lines[2] == "- lenght_m: unknown key. Did you mean 'length_m'? Correct it or remove it."
+
+
+def test_a_long_list_of_mistakes_is_cut_short():
+    with pytest.raises(InputError) as refusal:
+        parse_settings(Table, {f"key_{number}": 1 for number in range(500)})
+    lines = str(refusal.value).splitlines()
+    assert (lines[0], len(lines), lines[-1]) == ("there are 500 errors:", 22, "- …")

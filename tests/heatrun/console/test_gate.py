@@ -107,7 +107,7 @@ def test_a_watcher_reads_but_does_not_upload_or_set_up(locked):
     watcher, operator = (signed_in(locked, variable) for variable in (WATCH_VARIABLE, CONTROL_VARIABLE))
     assert ask(locked, REPORT, Cookie=watcher).status == 200
     assert ask(locked, UPLOAD, "POST", "x", Cookie=watcher).status == 403
-    for page in ("/setup", "/analyse", "/calculate"):
+    for page in ("/setup", "/analyse", "/calculate", "/rigs"):
         assert [ask(locked, page, Cookie=cookie).status for cookie in (watcher, operator)] == [403, 200]
 
 
