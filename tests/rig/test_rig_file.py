@@ -150,5 +150,5 @@ def test_one_logger_may_be_a_plain_table(examples):
 def test_a_slip_is_refused_with_its_place(examples, tmp_path, example, right, wrong, complaint):
     text = (examples / "rigs" / f"{example}.toml").read_text(encoding="utf-8")
     (path := tmp_path / "rig.toml").write_text(text.replace(right, wrong), encoding="utf-8")
-    with pytest.raises(InputError, match=rf"rig.toml.*{complaint}"):
+    with pytest.raises(InputError, match=rf"(?s)rig.toml.*{complaint}"):
         read_settings(path, RigFile)

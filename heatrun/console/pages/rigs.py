@@ -73,8 +73,11 @@ class _RigEditor:
         return hashlib.sha256(self.draft.text.encode(errors="replace")).hexdigest()
 
     def rig_file(self) -> RigFile:
-        place = self.draft.file or self.runs.root / RIGS / "rig.toml"
-        return settings_from_text(self.draft.text, RigFile, place)
+        return settings_from_text(self.draft.text, RigFile, self._place)
+
+    @property
+    def _place(self) -> Path:
+        return self.draft.file or self.runs.root / RIGS / "rig.toml"
 
     def _options(self) -> dict[str, str]:
         saved = {str(path): path.name for path in self.runs.rig_files()}
@@ -134,8 +137,9 @@ class _RigEditor:
             try:
                 rig = self.rig_file()
             except InputError as error:
+                profile = "" if error.file == str(self._place) else error.file
                 for each in error.each[:MOST_LISTED]:
-                    notice(each.text, "bad")
+                    notice(each.in_file(profile).text, "bad")
                 return
             notice(msg("The file has no errors. It names {count} sensors.", count=len(rig.sensors)), "good")
             addresses = list(dict.fromkeys(device.address for device in rig.devices.values()))
