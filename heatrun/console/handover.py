@@ -9,7 +9,7 @@ from nicegui import run, ui
 
 from cable.catalogues import languages
 from cable.errors import InputError
-from cable.words import OWN_NAME, Language, msg
+from cable.words import OWN_NAME, Language, msg, verbatim
 from heatrun.console.actions import guarded
 from heatrun.console.form import Form
 from heatrun.console.frame import run_address
@@ -27,6 +27,8 @@ DOWNLOADS = {
     "report.docx": msg("Report (Word)"),
     "results.xlsx": msg("Workbook"),
     "results.json": msg("results.json"),
+    "cycles.json": verbatim("cycles.json"),
+    "test-loop.csv": msg("Test loop (CSV)"),
     "log.csv": msg("Log (CSV)"),
 }
 """The only files of a run that the console serves."""

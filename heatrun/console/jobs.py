@@ -15,19 +15,21 @@ from cable.sample import Sample
 from cable.units import Ampere, Second
 from cable.words import Language, Text, msg
 from procedures import logs
+from procedures.cycles.results import CYCLES_NAME, CycleResults, read_cycles
 from procedures.display.figures import render
 from procedures.display.study import Study
 from procedures.display.summary import Summary
 from procedures.files import write_file
 from procedures.results.schema import RESULTS_NAME, Rating, Results
 from procedures.results.stored import read_results
-from procedures.run import is_run, read_run
+from procedures.run import is_run, read_run, status
 from procedures.run.folder import LOG_NAME
 from ratings.duty import Duty
 
 if TYPE_CHECKING:  # the console's own process is spared these
     from procedures.analysis.analyse_log import Analysis
     from procedures.analysis.comparison import Comparison
+    from procedures.report.blocks import Picture
 
 SAMPLE_NAME, CHANNELS_NAME, RAW_FOLDER = "sample.toml", "channels.toml", "raw"
 
@@ -147,6 +149,31 @@ def write_report(folder: Path, language: Language) -> None:
     if stored:  # for the notes that were added since
         analysis = replace(analysis, results=analysis.results.model_copy(update={"run": stored.facts}))
     publish(analysis, folder, language, details_in(folder), replace=True)
+
+
+def cycles_so_far(folder: Path) -> CycleResults:
+    from procedures.run.cycle_record import analyse_cycle_run
+
+    return analyse_cycle_run(folder).results
+
+
+def write_cycles(folder: Path, language: Language) -> None:
+    """Write the report of heating cycles, with the details kept there. Results that are up to date are kept."""
+    from procedures.cycles.report import write_cycles_report
+    from procedures.publish import details_in
+    from procedures.run.cycle_record import finish_cycles
+
+    stored = read_cycles(folder) if (folder / CYCLES_NAME).exists() or not is_run(folder) else None
+    if stored is None or (is_run(folder) and stored.source.rows < status(folder).scans):
+        finish_cycles(folder, language)
+    else:
+        write_cycles_report(stored, folder, language, details_in(folder))
+
+
+def drawn(picture: "Picture", language: Language) -> bytes:
+    from procedures.report.pictures import Pictures
+
+    return Pictures(language).png(picture)
 
 
 def what_if(results: Results, duty: Duty, preload: Ampere, current: Ampere, duration: Second) -> list[Rating]:

@@ -15,6 +15,7 @@ from threading import Lock
 from cable.errors import InputError
 from cable.foreign import why
 from cable.words import msg
+from procedures.cycles.results import CYCLES_NAME, CycleResults, read_cycles
 from procedures.report import DETAILS_NAME, ReportDetails, read_details
 from procedures.results.schema import RESULTS_NAME, Results
 from procedures.results.stored import read_results
@@ -24,7 +25,7 @@ from procedures.run.folder import LOG_NAME
 RIGS, LABORATORY = "rigs", "laboratory"  # the two folders that are not runs
 _FORBIDDEN = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]')
 _DEVICES = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
-_WATCHED = (RECORD_NAME, f"{RECORD_NAME}-wal", RESULTS_NAME, DETAILS_NAME)
+_WATCHED = (RECORD_NAME, f"{RECORD_NAME}-wal", RESULTS_NAME, CYCLES_NAME, DETAILS_NAME)
 _REMIND_FOR_S = 4 * 86400.0  # a long weekend
 
 
@@ -57,9 +58,16 @@ class PastRun:
     results: Results | None
     details: ReportDetails
     fault: InputError | None
+    cycles: CycleResults | None = None  # in place of `results`
+
+    @property
+    def of_cycles(self) -> bool:
+        return self.cycles is not None
 
     @property
     def sample_name(self) -> str:
+        if self.cycles:
+            return self.cycles.sample.name if self.cycles.sample else self.cycles.source.name
         return self.results.sample.name if self.results else self.status.sample_name if self.status else self.name
 
     @property
@@ -76,11 +84,13 @@ class PastRun:
     @property
     def outdated(self) -> bool:
         """Whether the test went on after its results were written."""
-        return bool(self.results and self.status and self.results.source.rows < self.status.scans)
+        written = self.results or self.cycles
+        return bool(written and self.status and written.source.rows < self.status.scans)
 
     @property
     def simulated(self) -> bool:
-        return bool((self.status and self.status.simulated) or (self.results and self.results.source.simulated))
+        written = self.results or self.cycles
+        return bool((self.status and self.status.simulated) or (written and written.source.simulated))
 
 
 def _stamp(folder: Path) -> tuple[tuple[int, int] | None, ...]:
@@ -94,22 +104,31 @@ def _stamp(folder: Path) -> tuple[tuple[int, int] | None, ...]:
     return tuple(of(folder / name) for name in _WATCHED)
 
 
+def _has_results(folder: Path) -> bool:
+    return (folder / RESULTS_NAME).exists() or (folder / CYCLES_NAME).exists()
+
+
 def _in_hand(state: Status) -> bool:
     """Whether a program holds the run, so that its state can change while its files do not."""
     return state.live or state.reporting
 
 
 def _read(folder: Path) -> PastRun:
-    state, results, details, fault = None, None, ReportDetails(), None
+    state, results, cycles, details, fault = None, None, None, ReportDetails(), None
     try:
         state = status(folder) if is_run(folder) else None
         results = read_results(folder) if (folder / RESULTS_NAME).exists() else None
+        cycles = read_cycles(folder) if results is None and (folder / CYCLES_NAME).exists() else None
         details = read_details(folder) if (folder / DETAILS_NAME).exists() else details
     except InputError as error:
         fault = error
     started = state.started_utc if state else results.run.started_utc if results and results.run else None
-    written = next(path for path in (folder / LOG_NAME, folder / RESULTS_NAME, folder) if path.exists()).stat().st_mtime
-    return PastRun(folder.name, started or datetime.fromtimestamp(written, UTC), state, results, details, fault)
+    written = (
+        next(path for path in (folder / LOG_NAME, folder / RESULTS_NAME, folder / CYCLES_NAME, folder) if path.exists())
+        .stat()
+        .st_mtime
+    )
+    return PastRun(folder.name, started or datetime.fromtimestamp(written, UTC), state, results, details, fault, cycles)
 
 
 class RunsFolder:
@@ -188,7 +207,7 @@ class RunsFolder:
         """The newest first."""
         runs = []
         for folder in self._folders():
-            if is_run(folder) or (folder / RESULTS_NAME).exists():
+            if is_run(folder) or _has_results(folder):
                 with suppress(InputError, OSError):  # deleted while we looked
                     runs.append(self.past_run(folder.name))
         return sorted(runs, key=lambda run: (run.when, run.name), reverse=True)
@@ -205,7 +224,7 @@ class RunsFolder:
 
     def _needs_attention(self, name: str, state: Status) -> bool:
         """An alarm that nobody has acknowledged, or a test whose program died and that nobody has dealt with."""
-        abandoned = state.outcome is None and not (self.root / name / RESULTS_NAME).exists()
+        abandoned = state.outcome is None and not _has_results(self.root / name)
         return bool(unacknowledged(state)) or (abandoned and state.age_s < _REMIND_FOR_S)
 
     def _state(self, folder: Path) -> Status | None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from cable.units import Array
 
@@ -43,7 +43,7 @@ def drift_of(resistance: Array, warmth: Array) -> Drift | None:
     # so that a step does not.
     steps = np.diff(change)
     steps = np.sort(np.abs(steps - np.median(steps)))[:-1]
-    scatter = stats.t.ppf(0.975, max(2 * len(steps) / 3, 1)) * math.sqrt(np.mean(steps**2) / 2)
+    scatter = stdtrit(max(2 * len(steps) / 3, 1), 0.975) * math.sqrt(np.mean(steps**2) / 2)
     by_room = _PER_KELVIN * (warmth - warmth[:group].mean())
     u95 = np.sqrt(scatter**2 * (1 + 1 / group) + _SETTLING**2 + by_room**2)
     overall_u95 = math.hypot(scatter * math.sqrt(2 / group), _SETTLING, by_room[-group:].mean())

@@ -7,8 +7,6 @@ from functools import cached_property
 from typing import Self, TypeAlias
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.signal import lfilter
 
 from cable.construction import Cable
 from cable.properties import RATED
@@ -89,6 +87,8 @@ class Ladder:
 
     def conductor(self, step: Second, heat: Array, surface: Array, drop: Kelvin = 0.0) -> Array:
         """From a steady start with the conductor `drop` above the surface. `heat` has one value for each step."""
+        from scipy.signal import lfilter
+
         rates, shapes = self._modes
         start = shapes.T @ (np.array(self.capacities) * (surface[0] + drop * (1 - np.arange(_NODES) / _NODES)))
         inflow = (surface[:-1] + surface[1:]) / 2 * _NODES / self.resistance
@@ -124,6 +124,8 @@ class Ladder:
 
 def fit_ladder(spells: Sequence[Spell]) -> tuple[Ladder, Kelvin] | None:
     """The closest ladder and its r.m.s. misfit; None unless the conductor is warmer than the surface under current."""
+    from scipy.optimize import least_squares
+
     drop = sum(
         np.trapezoid(each.conductor - np.interp(each.time, each.drive.time, each.drive.surface), each.time)
         for each in spells

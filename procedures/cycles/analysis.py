@@ -77,6 +77,7 @@ def analyse_cycles(
         source=source,
         started=origin.started,
         first_row_s=time[0],
+        from_record=origin.from_record,
         operator=origin.operator,
         instruments=origin.instruments,
         sample=sample,

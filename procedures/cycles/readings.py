@@ -88,6 +88,7 @@ class Origin:
 
     name: str = ""
     sha256: str = ""
+    from_record: bool = False
     simulated: bool = False
     started: datetime | None = None  # at the first row
     began: tuple[Second, ...] = ()  # the moments at which the rig began a cycle

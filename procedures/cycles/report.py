@@ -48,7 +48,8 @@ _RESISTANCE = msg(
 
 def cycles_document(results: CycleResults, details: ReportDetails | None = None) -> Document:
     details, source = details or ReportDetails(), results.source
-    hashes = [(msg("Raw data"), source.sha256)] if source.sha256 else []
+    hashed = msg("The record's hash chain") if results.from_record else msg("Raw data")
+    hashes = [(hashed, source.sha256)] if source.sha256 else []
     return Document(
         msg("Test report: heating cycles"),
         results.sample.name if results.sample else source.name,

@@ -77,6 +77,7 @@ class CycleResults(Section):
     source: LogSource
     started: datetime | None = None  # at `first_row_s`
     first_row_s: float = 0.0
+    from_record: bool = False  # the source's hash is then the last link of the record's chain
     operator: str = ""
     instruments: tuple[str, ...] = ()
     sample: Sample | None = None

@@ -113,6 +113,7 @@ def _origin(database: sqlite3.Connection, header: Header, folder: Path, first_ro
     return Origin(
         name=folder.resolve().name,
         sha256=chain.mark(database)[1],
+        from_record=True,
         simulated=any(session.rig["simulated"] for session in sessions),
         started=first.utc + timedelta(seconds=first_row - first.time),
         began=tuple(sorted(time for _, time in began)),

@@ -12,6 +12,8 @@ from heatrun.console.frame import SIMULATED, compare_address, run_address
 from heatrun.console.runs_folder import PastRun
 from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import Toned, box, button, card, heading, muted
+from procedures.cycles.results import CycleResults
+from procedures.cycles.tables import TONES
 from procedures.results.estimates import show
 
 _COLUMNS = {
@@ -37,12 +39,18 @@ def _folded_case(words: str) -> str:
     return unicodedata.normalize("NFKC", words).casefold().replace("×", "x")
 
 
+def _of_cycles(results: CycleResults) -> Toned:
+    words = msg("Valid cycles: {valid} of {needed}", valid=results.valid_cycles, needed=results.conditions.count)
+    return Toned(words, TONES[results.passed])
+
+
 def _row(visit: Visit, past: PastRun) -> dict[str, Any]:
     results, details = past.results, past.details
     state = readouts.condition(past.status) if past.status else Toned(msg("From a file"), "")
     state = Toned(msg("Cannot be read"), "bad") if past.fault else state
     verdict = _VERDICTS[results.compliance.passed] if results else Toned("", "")
     verdict = Toned(msg("Not usable"), "bad") if results and not results.usable else verdict
+    verdict = _of_cycles(past.cycles) if past.cycles else verdict
     insulation = (
         results.refined.resistivity_budget_k_m_per_w.get(Layer.INSULATION) if results and results.refined else None
     )
@@ -57,7 +65,7 @@ def _row(visit: Visit, past: PastRun) -> dict[str, Any]:
         "customer": details.customer,
         "operator": past.operator,
     }
-    settled = not past.status or (results and not past.outdated)
+    settled = not past.status or ((results or past.cycles) and not past.outdated)
     return shown | {
         "name": past.name,
         "address": run_address(past.name, "/results" if settled else ""),

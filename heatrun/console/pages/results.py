@@ -15,6 +15,7 @@ from heatrun.console.actions import action, guarded
 from heatrun.console.answers import show_block
 from heatrun.console.frame import SIMULATED, run_address
 from heatrun.console.handover import DOWNLOADS, DetailsEditor, download_button
+from heatrun.console.pages import cycles
 from heatrun.console.runs_folder import PastRun
 from heatrun.console.visit import Visit, tr
 from heatrun.console.what_if import what_if
@@ -76,6 +77,9 @@ def _show_reissue(visit: Visit, past: PastRun) -> None:
 
 async def page(visit: Visit) -> None:
     past = await run.io_bound(visit.console.runs.past_run, visit.run)
+    if past.of_cycles:
+        cycles.show(visit, past)
+        return
     if past.results is None:
         raise past.fault or InputError(msg("This run has no results yet"))
     contents = await run.io_bound(
