@@ -63,7 +63,7 @@ def _doubts(plan: Plan, now: State, scan: Scan) -> Iterator[_Found]:
             yield alarm(Alarm.HEATER_BOUNDED, end, place=PLACE_NAMES[end])
     if now.calorimetry.told and now.calorimetry.ratio > _ODD_RATIO:
         yield alarm(Alarm.METER_DOUBTED, "heat", value=100 * (now.calorimetry.ratio - 1))
-    if (balance := now.watch.balance).scale < _LESS_LOSS * balance.most_scale:
+    if (balance := now.watch.balance).most_scale > 0 and balance.scale < _LESS_LOSS * balance.most_scale:
         less = 100 * (1 - balance.scale / balance.most_scale)
         yield alarm(Alarm.METER_DOUBTED, "loss", words="less-loss", value=less)
     if source is not None and not hardware.by_hand:

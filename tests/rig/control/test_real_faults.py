@@ -8,10 +8,11 @@ import pytest
 from benchmarks.support.direct_rig import Build, DirectRig
 from benchmarks.support.virtual_tests import sample_of
 from cable.places import Place
+from rig.control.alarms import sound
 from rig.control.clamps import estimate_clamps
 from rig.control.memory import recalled, remembered
 from rig.control.settings import TestSettings
-from rig.control.state import State
+from rig.control.state import Scan, State
 from rig.virtual.equipment import Equipment
 from rig.virtual.plant import Plant, Truth
 
@@ -44,9 +45,9 @@ def holding(decimals=3, realistic=False):
     return run_until(landing(decimals, realistic).fork(), lambda rig: rig.state.held > 600)
 
 
-def suffer(sound, *faults, lasting=7200):
+def suffer(before, *faults, lasting=7200):
     """Each fault's `@` counts from now."""
-    rig = sound.fork()
+    rig = before.fork()
     for fault in faults:
         what, _, delay = fault.partition("@")
         rig.inject(f"{what}@{rig.time + float(delay or 1):.0f}")
@@ -198,3 +199,10 @@ def test_ends_with_their_own_controllers_or_no_heaters_reach_the_hold(heaters, a
     rig = rig_of(sample_of(66, 240, "aluminium", 6.0).cable, equipment=Equipment(heaters=heaters))
     run_until(rig, lambda rig: rig.state.held > 60)
     assert apart[0] < rig.end_error < apart[1]
+
+
+def test_a_balance_that_has_gone_negative_before_any_hold_raises_nothing():
+    rig = landing()
+    balance = replace(rig.state.watch.balance, left=-1.0, modelled=10.0, most_scale=0.0)
+    state = replace(rig.state, watch=replace(rig.state.watch, balance=balance))
+    assert sound(rig.plan, state, Scan(rig.time, None, None, rig.sent))[0].doubts == {}
