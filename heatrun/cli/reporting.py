@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cable.errors import InputError
-from cable.words import msg
+from cable.words import Text, msg
 from heatrun.cli.answers import Output
 from heatrun.cli.blocks import Block
 from heatrun.cli.output import FigureOption, JsonFlag, LanguageOption, err
@@ -48,7 +48,8 @@ class Reporting(Output):
         from procedures.report.calculation import Inputs, inputs_of_case
         from procedures.results.schema import RESULTS_NAME
 
-        files, options = [], [("heatrun", self.context.command_path.partition(" ")[2])]
+        files: list[Path] = []
+        options: list[tuple[Text | str, str]] = [(msg("Command", context="of heatrun"), self.context.command_path)]
         for each in self.context.command.params:
             value = self.context.params.get(each.name or "")
             if value in (None, (), [], each.default) or _NOT_INPUTS & set(each.opts):

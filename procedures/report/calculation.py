@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ TITLES = {
 _ROLES = (msg("Calculated by"), msg("Checked by"), msg("Approved by"))
 _KINDS = ("docx", "pdf")
 _FILES = (".json", ".toml", ".csv")
-_MOST_ROWS = 16  # of the table on the first page
+_MOST_ROWS = 22  # of the tables on the first page, with their titles
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,12 @@ class Inputs:
 
     case: Mapping[str, Any] = field(default_factory=dict)  # as its file has it
     files: Sequence[Path] = ()
-    options: Sequence[tuple[str, str]] = ()
+    options: Sequence[tuple[Words, str]] = ()
     labels: Mapping[str, Text] = field(default_factory=dict)  # of the case's keys, by "table.key" or by "key"
 
 
 def inputs_of_case(
-    path: Path, files: Sequence[Path], options: Sequence[tuple[str, str]], labels: Mapping[str, Text]
+    path: Path, files: Sequence[Path], options: Sequence[tuple[Words, str]], labels: Mapping[str, Text]
 ) -> Inputs:
     """With the case's keys, and the files that it names. A saved model has neither."""
     case = read_keys(path) if path.suffix.lower() != ".json" else {}
@@ -90,15 +91,16 @@ def calculation_report(kind: str, study: Study, inputs: Inputs, details: ReportD
     hashes = [(path.name, _sha256(path)) for path in inputs.files]
     answers: list[Block] = [*map(_table, summary.tables), *_verdicts(summary)]
     scope = msg(
-        "These results hold only for the inputs listed here. A key that the case leaves out has its default value."
+        "These results hold only for the inputs listed here. A key that the case leaves out has its default value. "
+        "An option, or a measured cable, takes the place of the keys that say the same."
     )
     given: list[Block] = [
-        Paragraphs([scope]),
+        *[Paragraphs([scope])] * bool(inputs.case),
         *_case(inputs),
         Pairs([*inputs.options, *hash_rows(hashes)], label_mm=50),
     ]
-    results, sources = msg("Results"), msg("Inputs")
-    chapters = [Chapter(results, results, [Picture(study.figure, summary.tables[0].title), *answers])]
+    results, sources = msg("Results", context="of a calculation"), msg("Inputs")
+    chapters = [Chapter(results, results, [Picture(study.figure, subject), *answers])]
     if remarks := [line for line in details.remarks if line.strip()]:
         title = msg("The laboratory's remarks")
         chapters.append(Chapter(title, title, [Paragraphs(remarks, bullets=True)]))
@@ -115,8 +117,8 @@ def _first_page(summary: Summary, subject: str, details: ReportDetails) -> Chapt
         blocks.append(Notice(msg("A check has failed"), [joined(failed, msg("; "))], "bad"))
     if warnings := [each for each in summary.warnings if each != NOT_USABLE]:
         blocks.append(Notice(msg("Warnings"), warnings, "warn"))
-    if len((main := summary.tables[0]).rows) <= _MOST_ROWS:
-        blocks.append(_table(main))
+    rows = accumulate(len(each.rows) + 2 for each in summary.tables)
+    blocks += [_table(each) for each, so_far in zip(summary.tables, rows, strict=True) if so_far <= _MOST_ROWS]
     title = msg("Summary")
     return Chapter(title, title, [*blocks, *_verdicts(summary), signatures(details, _ROLES)])
 

@@ -70,6 +70,11 @@ def _block(block: Block, pictures: Pictures, language: Language) -> dict[str, An
         case blocks.Notice(title, lines, tone):
             return {"kind": "notice", "title": say(title), "lines": [say(line) for line in lines], "tone": tone}
         case blocks.Picture(_, caption):
-            return {"kind": "picture", "svg": pictures.svg(block), "caption": say(caption)}
+            return {
+                "kind": "picture",
+                "svg": pictures.svg(block),
+                "share": pictures.share(block),
+                "caption": say(caption),
+            }
         case blocks.Signatures(signatories):
             return {"kind": "signatures", "people": [[say(role), say(name)] for role, name in signatories]}

@@ -1,5 +1,7 @@
 """A report's figures. Each is drawn once, as SVG; the PDF takes that, and the Word file a picture of it."""
 
+import re
+
 from cable.words import Language
 from procedures.display.figures import render
 from procedures.display.plot import Plot
@@ -8,6 +10,7 @@ from procedures.report.blocks import Picture
 from procedures.report.fonts import typst_fonts
 
 DOTS_PER_INCH = 170
+TALLEST = 1.1  # times the text's width
 _ALONE = (
     b'#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg), format: "svg", width: 170mm)'
 )
@@ -26,6 +29,11 @@ class Pictures:
             drawn = as_svg(drawn) if isinstance(drawn, Plot) else drawn
             self._drawn[picture] = drawn if isinstance(drawn, str) else render(drawn, "svg").decode()
         return self._drawn[picture]
+
+    def share(self, picture: Picture) -> float:
+        """Of the text's width. A tall figure is narrower, so that it fits a page with its caption."""
+        box = re.search(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', self.svg(picture))
+        return min(1.0, TALLEST * float(box[1]) / float(box[2])) if box else 1.0
 
     def png(self, picture: Picture) -> bytes:
         import typst

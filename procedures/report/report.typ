@@ -18,9 +18,10 @@
 }
 
 // A run of letters with no space in it may break anywhere, so that it never leaves its cell.
-#let breakable(value) = {
+#let long-run = regex("[^\s\p{Han}]{22,}")
+#let breakable(value) = if value.len() < 22 { value } else {
   let start = 0
-  for run in value.matches(regex("[^\s\p{Han}]{22,}")) {
+  for run in value.matches(long-run) {
     value.slice(start, run.start)
     run.text.clusters().map(text).join(h(0.001pt))
     start = run.end
@@ -77,7 +78,7 @@
 }
 
 #let picture(part) = figure(
-  image(bytes(part.svg), format: "svg", width: 100%, alt: part.caption),
+  image(bytes(part.svg), format: "svg", width: part.share * 100%, alt: part.caption),
   caption: part.caption, supplement: words.figure, gap: 4pt,
 )
 

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import docx
 from docx.oxml import parse_xml
 from docx.oxml.ns import qn
-from docx.shared import Mm
+from docx.shared import Mm, Twips
 
 from cable.words import Language
 from procedures.report import blocks
 from procedures.report.blocks import Block, Cell, Marked, as_words, printable, printed_length
 from procedures.report.document import Document
-from procedures.report.pictures import Pictures
+from procedures.report.pictures import TALLEST, Pictures
 from procedures.report.stationery import Stationery
 from procedures.report.word_blocks import RIGHT, Writer, field
 from procedures.report.word_styles import W, add_list, add_styles
@@ -159,7 +159,10 @@ class _Body:
             case blocks.Picture(_, caption):
                 self.figures += 1
                 drawn = self.image(
-                    self.pictures.png(block), writer.width * 635, Mm(200), printable(caption, writer.language)
+                    self.pictures.png(block),
+                    Twips(writer.width),
+                    Twips(round(writer.width * TALLEST)),
+                    printable(caption, writer.language),
                 )
                 numbered = writer.run(self.labels["figure"] + " ") + field(r"SEQ Figure \* ARABIC", self.figures)
                 below = writer.paragraph("caption", numbered + writer.run("  ") + writer.run(caption))
