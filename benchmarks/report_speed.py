@@ -1,4 +1,4 @@
-"""CPU time of the report and the workbook:  python -m benchmarks.report_speed"""
+"""CPU time of the report's three files:  python -m benchmarks.report_speed"""
 
 import io
 import time
@@ -13,7 +13,7 @@ from inversion.log import Log
 from procedures.analysis.analyse_log import analyse_import
 from procedures.files import read_sample
 from procedures.logs import read_log
-from procedures.report import render_report, render_workbook
+from procedures.report import ReportDetails, render_files, render_report, render_word, render_workbook
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "heat-run"
 DAY = 86_400
@@ -39,7 +39,9 @@ def cell_by_cell(log: Log) -> bytes:
 def main() -> None:
     log, sample = read_log(EXAMPLE / "110kv-630-simulated.csv"), read_sample(EXAMPLE / "110kv-630.toml")
     analysis = analyse_import(log, sample, name="example", simulated=True)
-    timed("PDF in English, with its imports", lambda: render_report(analysis, "en"))
+    timed("All three files, with their imports", lambda: b"".join(render_files(analysis).values()))
+    timed("Word file in Chinese", lambda: render_word(analysis, "zh"))
+    timed("PDF by the standard alone", lambda: render_report(analysis, "en", ReportDetails(methods="standard")))
     timed("PDF in Chinese", lambda: render_report(analysis, "zh"))
     timed(f"Workbook, {len(analysis.log.time)} rows", lambda: render_workbook(analysis))
     sensors = {name: np.resize(values, DAY) for name, values in analysis.log.sensors.items()}

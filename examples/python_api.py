@@ -20,4 +20,4 @@ time = rate_emergency_time(analysis.results, duty, preload=700, current=2300)
 print(f"Time at 2300 A: {time.refined.value:.0f} ± {time.refined.u95:.0f} s; the standard: {time.standard.value:.0f} s")
 
 if len(sys.argv) > 1:
-    publish(analysis, sys.argv[1])  # results.json, report.pdf and results.xlsx
+    publish(analysis, sys.argv[1])  # results.json, report.pdf, report.docx and results.xlsx

@@ -1,5 +1,7 @@
 """The command line. A command imports what it needs when it runs, so that `--help` answers at once."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -55,7 +57,10 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page may lack Ω or 电
-    from_shell = arguments is None
+    if from_shell := arguments is None:
+        # The libraries make many objects that last until the end. Searching them for cycles takes half a second.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     speak(language_for(sys.argv[1:] if arguments is None else arguments, follow_system=from_shell))
     try:
         code = app(arguments, prog_name="heatrun", standalone_mode=False)

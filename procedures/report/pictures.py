@@ -6,7 +6,7 @@ from cable.words import Language
 from procedures.display.figures import render
 from procedures.display.plot import Plot
 from procedures.display.svg import as_svg
-from procedures.report.blocks import Picture
+from procedures.report.blocks import Picture, printable
 from procedures.report.fonts import typst_fonts
 
 DOTS_PER_INCH = 170
@@ -27,7 +27,8 @@ class Pictures:
         if picture not in self._drawn:
             drawn = picture.draw(self.language)
             drawn = as_svg(drawn) if isinstance(drawn, Plot) else drawn
-            self._drawn[picture] = drawn if isinstance(drawn, str) else render(drawn, "svg").decode()
+            svg = drawn if isinstance(drawn, str) else render(drawn, "svg").decode()
+            self._drawn[picture] = printable(svg, self.language)  # a legend may hold a user's words
         return self._drawn[picture]
 
     def share(self, picture: Picture) -> float:

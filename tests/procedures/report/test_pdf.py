@@ -1,12 +1,14 @@
 import re
-from datetime import UTC, datetime
+import time
+from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
 import pytest
 from PIL import Image
 
 from cable.words import Text
-from procedures.report import ReportDetails, read_details
+from procedures.report import Change, IssueMark, ReportDetails, read_details
+from procedures.report.fonts import DOUBTFUL, font_files
 
 NAME = '<script>#read("x") =1+1 电缆'
 DETAILS = read_details(Path(__file__).parent / "fixtures" / "details-1.toml")
@@ -166,3 +168,47 @@ def test_the_logo_is_printed_and_a_broken_one_costs_only_a_warning(made_up, prin
     assert [each.image.size for each in printed(made_up(), "en", details).reader.pages[0].images] == [(600, 200)]
     details.logo.write_bytes(b"not a picture")
     assert "The logo is left out: logo.png is not a picture" in printed(made_up(), "en", details).text
+
+
+def test_a_report_is_a_draft_on_every_page_until_it_is_issued(english):
+    assert all("DRAFT: not issued" in page for page in english.pages)
+
+
+def test_a_crowded_revision_keeps_its_summary_on_one_page(made_up, printed):
+    at = datetime(2026, 3, 9, 14, 5, tzinfo=timezone(timedelta(hours=8)))
+    issue = IssueMark(
+        *(False, "HR-9", 2, "Wang", at, "HR-9, revision 1", "A diameter was wrong", "The customer asked"),
+        changes=[Change("d2", "68.0", "68.4", "Li", at, "Typing error")],
+        hashes=[("seal.json", "ab" * 32)],
+    )
+    doubts = [{"code": "x", "blocking": n < 2, "text": Text(f"Doubt {n} " + "is long " * 30, "")} for n in range(6)]
+    details = DETAILS.model_copy(update={"maker": "𠮷田"})
+    report = printed(
+        made_up(run={"simulated": True, "by_hand": True}, usable=False, doubts=doubts), "en", details, issue
+    )
+    for text in ("NOT USABLE", "The customer asked", "Doubt 5", "2026-03-09 14:05 +08:00", "Approver A name"):
+        assert text in report.pages[0]
+    assert "1 Sample" in report.pages[1]
+    assert all("HR-9, revision 2" in page and "ab" * 32 in page and "DRAFT" not in page for page in report.pages)
+    assert "d2 68.0 68.4 Li" in report.text
+    assert "[U+20BB7]田" in report.pages[0] and "fonts lack some characters" in report.pages[0]
+
+
+def test_the_fonts_have_every_character_that_is_not_looked_up():
+    from matplotlib.ft2font import FT2Font
+
+    present = {code for path in font_files() for code in FT2Font(str(path)).get_charmap()}
+    assert {code for code in range(32, 0x10000) if not DOUBTFUL.match(chr(code))} <= present
+
+
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="the time zone cannot be set here")
+def test_times_are_local_and_carry_their_offset(made_up, opened, monkeypatch):
+    try:
+        with monkeypatch.context() as patch:
+            patch.setenv("TZ", "CST-8")
+            time.tzset()
+            book = opened(made_up(run={"events": [event(60, "note", "Seen")]}))
+    finally:
+        time.tzset()
+    cells = {cell for sheet in book for row in sheet.values for cell in row}
+    assert {"2026-03-02 16:00 +08:00", "2026-03-02 17:00:00 +08:00"} <= cells
