@@ -62,12 +62,12 @@ class ModbusTwin:
             return bytes([body[0] | 0x80, refusal.args[0]])
 
     def _execute(self, function: int, data: bytes) -> bytes:
-        if function not in (1, 2, 3, 4, 5, 6, 16):
+        if function not in (3, 4, 6, 16) and not (function in (1, 2, 5) and isinstance(self._device, Coils)):
             raise Refusal(ILLEGAL_FUNCTION)
         address, count = int.from_bytes(data[:2]), int.from_bytes(data[2:4])
         if function in (3, 4) and len(data) == 4 and 1 <= count <= 125:
             return struct.pack(f">B{count}H", 2 * count, *self._device.read(function, range(address, address + count)))
-        if function in (1, 2) and isinstance(self._device, Coils) and len(data) == 4 and 1 <= count <= 2000:
+        if function in (1, 2) and len(data) == 4 and 1 <= count <= 2000:
             levels = self._device.read(function, range(address, address + count))
             packed = sum(level << n for n, level in enumerate(levels)).to_bytes((count + 7) // 8, "little")
             return bytes([len(packed)]) + packed
