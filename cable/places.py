@@ -1,9 +1,10 @@
 """Where the sensors sit, and what the cable's layers are called (T/GDWCA 0137, annex A)."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 
 from cable.catalogues import ENGLISH
-from cable.words import Language, Message, Text, msg
+from cable.words import Language, Message, Text, joined, msg
 
 
 class Place(StrEnum):
@@ -50,6 +51,22 @@ def place_of(sensor: str) -> Place:
 def sensor_name(sensor: str) -> Text:
     """A sensor as an operator reads it. English has the rig file's name; other languages put the place before it."""
     return Message(_sensor_name, sensor)
+
+
+def sensor_names(sensors: Iterable[str]) -> Text:
+    """Many sensors, for a table. English has the rig file's names; other languages name each place once."""
+    return Message(_sensor_names, *sensors)
+
+
+def _sensor_names(language: Language, *sensors: str) -> str:
+    numbers: dict[str, list[str]] = {}
+    for sensor in sensors:
+        place, _, number = sensor.partition("_")
+        numbers.setdefault(place, []).append(number)
+    if language == ENGLISH or not numbers.keys() <= PLACE_NAMES.keys():
+        return joined(map(sensor_name, sensors))(language)
+    places = (joined([PLACE_NAMES[Place(place)], joined(each)(language)], " ") for place, each in numbers.items())
+    return joined(places, msg("; "))(language)
 
 
 def _sensor_name(language: Language, sensor: str) -> str:

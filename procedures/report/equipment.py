@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
-from cable.places import PLACE_NAMES, Place, sensor_name
-from cable.words import Text, fill, joined, msg
+from cable.places import PLACE_NAMES, Place, sensor_name, sensor_names
+from cable.words import fill, msg
 from procedures.report.blocks import (
     NOT_APPLICABLE,
     Block,
@@ -78,10 +78,6 @@ def instruments_chapter(results: Results, details: ReportDetails, issued: date) 
     return Chapter(msg("Instruments and calibration"), msg("Instruments"), blocks)
 
 
-def _named(sensors: Sequence[str]) -> Text:
-    return joined(map(sensor_name, sensors))
-
-
 def _calibration(certificate: str, due: str, late: bool) -> list[Cell]:
     state: Cell = Marked(msg("in date"), "good") if due else Marked(msg("not known"), "quiet")
     return [certificate or _UNSTATED, due or _UNSTATED, Marked(msg("OVERDUE"), "bad") if late else state]
@@ -93,7 +89,7 @@ def _certificates(certificates: Sequence[Certificate]) -> Table:
         alike.setdefault(each.model_copy(update={"sensor": ""}), []).append(each.sensor)
     rows = [
         [
-            _named(sensors),
+            sensor_names(sensors),
             _UNSTATED if each.u95_k is None else Number(each.u95_k, 3),
             *_calibration(each.certificate, each.due, each.overdue),
         ]
@@ -110,7 +106,7 @@ def _kinds(kinds: Sequence[SensorKind]) -> Table:
     rows: list[list[Cell]] = []
     for each, sensors in alike.items():
         errors = (_UNSTATED if e is None else Number(e, 2) for e in (each.offset_k, each.span_pct, each.drift_k))
-        rows.append([_named(sensors), _kind_name(each.kind), *errors])
+        rows.append([sensor_names(sensors), _kind_name(each.kind), *errors])
     columns = [
         Column(msg("Sensors"), 3.1),
         Column(msg("Kind", context="of a sensor"), 1.7),
@@ -133,7 +129,7 @@ def sensors_chapter(results: Results, alone: bool = False) -> Chapter:
     findings: list[Words] = [finding.text for finding in results.screening]
     if results.run and results.run.dropped_sensors:
         dropped = msg("During the run the controller stopped trusting {dropped_sensors}.")
-        findings.append(fill(dropped, dropped_sensors=_named(results.run.dropped_sensors)))
+        findings.append(fill(dropped, dropped_sensors=sensor_names(results.run.dropped_sensors)))
     clean = msg("Screening found no faulty sensor. A sensor that has no partner cannot be checked against one.")
     title = msg("Sensors", context="equipment")
     found = Paragraphs(findings or [clean], msg("Findings"), bullets=bool(findings))
@@ -142,7 +138,7 @@ def sensors_chapter(results: Results, alone: bool = False) -> Chapter:
 
 def _used(results: Results, alone: bool) -> Table:
     def listed(names: Sequence[str] | None) -> Cell:
-        return _named(names) if names else Marked(msg("none"), "quiet")
+        return sensor_names(names) if names else Marked(msg("none"), "quiet")
 
     if alone:
         pairs = [[PLACE_NAMES[place], listed(results.standard.sensors.get(place))] for place in Place]

@@ -5,6 +5,7 @@ They are written as XML, because python-docx takes a millisecond a cell. All tex
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from xml.sax.saxutils import escape, quoteattr
 
 from cable.words import Language
@@ -14,6 +15,7 @@ from procedures.report.word_styles import RULE, TINTS
 
 KEEP = "<w:keepNext/>"
 RIGHT = '<w:jc w:val="right"/>'
+_APART = '<w:ind w:left="100"/>'  # words that follow a number
 _SHORT = 12  # rows of a table that stays on one page
 
 
@@ -63,7 +65,8 @@ class Writer:
 
     def table(self, table: blocks.Table) -> str:
         body: list[Sequence[Cell]] = [[each.heading for each in table.columns], *abridged_rows(table)]
-        sides = [RIGHT * each.numeric for each in table.columns]
+        numeric = [each.numeric for each in table.columns]
+        sides = [RIGHT if own else _APART * before for before, own in pairwise([False, *numeric])]
         rows = []
         for index, row in enumerate(body):
             keep = KEEP * (index < 2 or len(body) <= _SHORT + 1) * (index < len(body) - 1)

@@ -101,6 +101,7 @@ def test_the_first_page_points_to_the_right_section(english):
 def test_the_chinese_report_uses_the_standards_terms_and_no_english_sentence(chinese):
     for term in ("动态热参数", "电缆载流量", "应急负荷时间", "等效热阻", "等效热容", "缓冲层热阻率", "绝缘介质损耗"):
         assert term in chinese.text
+    assert "金属套外侧 1、3" in chinese.text
     assert not re.findall(r"\b(?:the|of|and|not)\b", chinese.text)
 
 

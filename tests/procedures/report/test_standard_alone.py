@@ -48,5 +48,5 @@ def test_no_refined_figure_is_in_the_report_or_the_workbook(report, made_up, ope
     assert "refined" not in report.text.lower() and "3.502" not in report.text
     book = opened(made_up(), "en", DETAILS)
     cells = [cell for sheet in book for row in sheet.values for cell in row]
-    assert not {"Refined", "Refined fit", 3.50234, 1800 / 60} & {*cells, *book.sheetnames}
+    assert not {"Refined", "Refined fit", 3.50234, 2390} & {*cells, *book.sheetnames}
     assert 1301.4 in cells and 1299.2 not in cells and cells.count("unsafe") == 2
