@@ -36,7 +36,7 @@ def command_heaters(plan: Plan, now: State, scan: Scan, current: Ampere, step: S
     behind = {}
     for side in (side for side in ENDS if side in plan.groups):
         reading = None if scan.readings is None else now.sensors.places.get(side)
-        behind[side] = 0.0 if reading is None else estimate.temperature - reading - probe(plan, now, side)
+        behind[side] = 0.0 if reading is None else -probe(plan, now, side) or estimate.temperature - reading
     learning = 0.0 if now.warming_ends else step
     if hardware.heaters == "controllers":
         return _setpoints(plan, now, estimate, current, rise, behind, learning)

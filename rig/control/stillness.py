@@ -14,6 +14,7 @@ from rig.control.suspicion import Suspicion
 
 PROBE: Kelvin = 0.15  # by which a loop aims lower, until the readings move
 _PROBE_AFTER: Second = 300.0
+_STEP: Kelvin = 0.1  # of a coarse logger; an end may stand so far off while its loop follows a slow change
 _AT_ITS_AIM: Kelvin = 0.25
 _UNSHOWN, _UNSHOWN_BY_HAND = 0.5, 3.0  # K, at which a probe begins, or else the readings count as frozen
 _UNANSWERED: Kelvin = 1.0
@@ -44,7 +45,7 @@ def unshown(plan: Plan, last: State, now: State, scan: Scan, slow_heat: WattPerM
     estimate, was = now.estimate, last.watch.unshown
     if estimate is None or not scan.sent.enabled or last.resumed:
         return Unshown()
-    if was.scale is None or now.sensors.still.get(Place.CONDUCTOR, scan.time) == scan.time:
+    if was.scale is None or _has_moved(last, now, Place.CONDUCTOR):
         return Unshown(estimate.scale)
     heat = min(scan.sent.current**2 * plan.resistance(estimate.temperature), slow_heat)
     rise = was.rise + (heat - was.scale * estimate.loss) * (scan.time - last.time) / plan.model.capacity
@@ -59,7 +60,7 @@ def unanswered(plan: Plan, last: State, now: State, scan: Scan) -> Mapping[Place
         return {}
     asked: dict[Place, Kelvin] = {}
     for place, since in now.sensors.still.items():
-        if (still := scan.time - since) > 0 and place is not Place.AMBIENT:
+        if (still := scan.time - since) > 0 and place is not Place.AMBIENT and not _has_moved(last, now, place):
             if place in CONDUCTOR_PLACES:
                 rise, step = now.estimate.temperature - last.estimate.temperature, scan.time - last.time
                 push = _push(plan, now, now.estimate, scan, place, still, rise / step) * step
@@ -67,6 +68,11 @@ def unanswered(plan: Plan, last: State, now: State, scan: Scan) -> Mapping[Place
                 push = _crossed(now.estimate) - _crossed(last.estimate)
             asked[place] = last.watch.unanswered.get(place, 0.0) + push
     return asked
+
+
+def _has_moved(last: State, now: State, place: Place) -> bool:
+    """Two sensors need not change in the same scan, so a place can have moved and yet have been still a while."""
+    return place not in now.sensors.still or now.sensors.still[place] != last.sensors.still.get(place)
 
 
 def _crossed(estimate: Estimate) -> Kelvin:
@@ -85,7 +91,8 @@ def _push(plan: Plan, now: State, estimate: Estimate, scan: Scan, place: Place, 
     if plan.hardware.by_hand:
         return 0.0
     if place in ENDS:
-        error, response = estimate.temperature - reading - probe(plan, now, place), end_time(plan, now.lead)
+        gap, response = estimate.temperature - reading, end_time(plan, now.lead)
+        error = -probe(plan, now, place) or gap - min(max(gap, -_STEP), _STEP)
         share = sent.left_heater if place is Place.LEFT else sent.right_heater
         if not plan.hardware.heats_ends:
             return 0.0

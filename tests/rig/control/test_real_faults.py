@@ -11,8 +11,10 @@ from cable.places import Place
 from rig.control.alarms import sound
 from rig.control.clamps import estimate_clamps
 from rig.control.memory import recalled, remembered
+from rig.control.sequence import decide
 from rig.control.settings import TestSettings
 from rig.control.state import Scan, State
+from rig.instruments import SourceState
 from rig.virtual.equipment import Equipment
 from rig.virtual.plant import Plant, Truth
 
@@ -103,7 +105,7 @@ def test_a_second_meter_that_agrees_proves_the_first_at_once():
 def test_channels_that_hang_at_the_target_are_probed_and_trip(target):
     rig = suffer(holding(decimals=1), f"channels-frozen:{target}")
     assert rig.reason.code == "frozen"
-    assert rig.reason.since == pytest.approx(holding(decimals=1).time, abs=300)
+    assert 0 <= holding(decimals=1).time - rig.reason.since < 600  # the last change before they hung
     assert rig.hottest < 91.5
 
 
@@ -206,3 +208,20 @@ def test_a_balance_that_has_gone_negative_before_any_hold_raises_nothing():
     balance = replace(rig.state.watch.balance, left=-1.0, modelled=10.0, most_scale=0.0)
     state = replace(rig.state, watch=replace(rig.state.watch, balance=balance))
     assert sound(rig.plan, state, Scan(rig.time, None, None, rig.sent))[0].doubts == {}
+
+
+def test_coarse_readings_that_change_by_turns_are_not_frozen():
+    """Each sensor of the left end moves only now and then, and never in the same scan as another."""
+    rig = holding(decimals=1)
+    state = rig.state
+    readings = {name: channel.value for name, channel in state.sensors.channels.items()}
+    readings |= dict.fromkeys(("left_1", "left_2", "left_3"), state.estimate.temperature - 0.3)
+    source = SourceState(rig.sent.current, True)
+    for n in range(120):
+        for name in readings:
+            if not name.startswith("left"):
+                readings[name] += 0.01 * (-1) ** n
+        if n % 4 == 0:
+            readings[f"left_{n // 4 % 3 + 1}"] += 0.1 * (-1) ** (n // 12)
+        state = decide(rig.plan, state, Scan(state.time + 10, source, dict(readings), rig.sent)).state
+        assert abs(state.watch.unanswered.get(Place.LEFT, 0.0)) < 0.5
