@@ -17,6 +17,15 @@ class Place(StrEnum):
     AMBIENT = "ambient"
 
 
+class OtherLoop(StrEnum):
+    """The test loop of heating cycles is at high voltage, so only its surface has sensors."""
+
+    SURFACE = "test_surface"
+
+
+TEST_CURRENT = "test_current_a"
+
+
 class Layer(StrEnum):
     INSULATION = "insulation"
     BUFFER = "buffer"
@@ -43,9 +52,13 @@ LAYER_NAMES = {
 }
 
 
-def place_of(sensor: str) -> Place:
+def on_test_loop(sensor: str) -> bool:
+    return sensor.startswith(OtherLoop.SURFACE)
+
+
+def place_of(sensor: str) -> Place | OtherLoop:
     """The place of a sensor named `<place>` or `<place>_<n>`."""
-    return Place(sensor.partition("_")[0])
+    return OtherLoop.SURFACE if on_test_loop(sensor) else Place(sensor.partition("_")[0])
 
 
 def sensor_name(sensor: str) -> Text:

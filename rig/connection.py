@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from rig.clock import SharedClock
+from rig.control.settings import TestSettings
 from rig.drivers.accessories import Accessories
 from rig.drivers.accessory_settings import MeterSettings
 from rig.drivers.end_controller import EndController
@@ -14,9 +15,11 @@ from rig.drivers.manual import ManualSource
 from rig.drivers.meters import ChannelMeter, Meter, ModbusMeter, SharedLogger
 from rig.drivers.modbus import Wire
 from rig.drivers.modbus_settings import ModbusDevice
+from rig.drivers.paired_source import PairedSource
 from rig.drivers.plc import Plc
+from rig.drivers.source_settings import SourceSettings
 from rig.instruments import Clock, Logger, RigError, Source
-from rig.lock import rig_lock
+from rig.lock import lock_path, rig_lock
 from rig.rig_file import RigFile
 
 
@@ -56,10 +59,11 @@ class Rig:
 
 
 @contextmanager
-def connect(rig_file: RigFile, clock: Clock, *, read_only: bool = False) -> Iterator[Rig]:
+def connect(rig_file: RigFile, clock: Clock, *, read_only: bool = False, test_loop: bool = False) -> Iterator[Rig]:
     """Hold the rig against other programs, and switch it off on the way out.
 
-    With `read_only` the caller promises to command nothing, and no link opens until it is used.
+    With `read_only` the caller promises to command nothing, and no link opens until it is used. Without
+    `test_loop`, a second source is left alone.
     """
     wires: dict[str, Wire] = {}
 
@@ -73,11 +77,16 @@ def connect(rig_file: RigFile, clock: Clock, *, read_only: bool = False) -> Iter
         if names := settings.signals:
             scanned[number] = shared = SharedLogger(loggers[number], clock)
             signals |= dict.fromkeys(names, shared)
-    source = _source(rig_file, clock, wire, signals)
+    source = _source(rig_file.source, rig_file.test, clock, wire, signals)
+    second = rig_file.test_source if test_loop else None
     rig = Rig(source, loggers, MergedLogger(scanned, rig_file.sensors), wires)
     if isinstance(source, Plc) and rig_file.source.link == "s7":
         rig.links = {**wires, rig_file.source.address: source}
+    if second:
+        rig.source = source = PairedSource(source, _source(second, rig_file.test, clock, wire, signals))
     with rig_lock(rig_file.main_device), ExitStack() as leaving:
+        if second and lock_path(second) != lock_path(rig_file.main_device):
+            leaving.enter_context(rig_lock(second))
         if isinstance(clock, SharedClock):
             leaving.enter_context(clock.leading())
         leaving.callback(rig.logger.close)
@@ -89,10 +98,12 @@ def connect(rig_file: RigFile, clock: Clock, *, read_only: bool = False) -> Iter
 
 
 def _source(
-    rig_file: RigFile, clock: Clock, wire: Callable[[ModbusDevice], Wire], signals: Mapping[str, SharedLogger]
+    settings: SourceSettings,
+    test: TestSettings,
+    clock: Clock,
+    wire: Callable[[ModbusDevice], Wire],
+    signals: Mapping[str, SharedLogger],
 ) -> Source:
-    settings, test = rig_file.source, rig_file.test
-
     def meter(table: MeterSettings | None) -> Meter | None:
         if table and table.current_a:
             return ModbusMeter(table, table.current_a, clock, wire(table))

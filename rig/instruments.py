@@ -66,6 +66,7 @@ class SourceState:
     reckoned: Ampere | None = None  # the most that can be flowing, going by how the driver has moved the source
     unresponsive: bool = False  # the source was raised and the reading did not follow, so it is raised no further
     trouble: Text | None = None  # why the second meter or an end's controller is out of use
+    test_current: Ampere | None = None  # of a test loop that has a source of its own
 
 
 class Source(Protocol):

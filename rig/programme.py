@@ -1,5 +1,6 @@
 """The programme file: the stages of a test, and the conditions that judge it. See docs/programmes.md."""
 
+from itertools import takewhile
 from typing import Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
@@ -108,10 +109,24 @@ class Programme(SettingsFile):
         for index in range(len(self.stage)):
             if fault := _out_of_order(self.stage, index):
                 raise InputError(*fault, place=f"stage[{index + 1}]")
+        if self.cycles and any(stage.do == "predict" or stage.until_uncertainty_ratio for stage in self.stage):
+            problem = msg("heating cycles are not fitted while they run")
+            raise InputError(problem, msg("Remove it"), place="cycles")
         if not any(stage.powered for stage in self.stage):
             problem = msg("no stage heats the sample")
             raise InputError(problem, msg("Add a 'heat' stage"), place="stage")
         return self
+
+    @property
+    def ends_on_uncertainty(self) -> bool:
+        return any(stage.until_uncertainty_ratio for stage in self.stage)
+
+    @property
+    def has_standard_course(self) -> bool:
+        """The part of it that is fitted is the course of T/GDWCA 0137, whose figures the compliance table checks."""
+        fitted = list(takewhile(lambda each: each.do != "predict", self.stage))
+        plain = not any(each.in_h or each.until_uncertainty_ratio for each in fitted)
+        return plain and not self.cycles and [each.do for each in fitted] == ["rest", "heat", "hold", "cool"]
 
 
 def _out_of_order(stages: tuple[Stage, ...], index: int) -> tuple[Text, Text] | None:
@@ -123,6 +138,16 @@ def _out_of_order(stages: tuple[Stage, ...], index: int) -> tuple[Text, Text] | 
         return msg("a 'hold' must follow a 'heat'"), move
     if stage.do == "predict" and "hold" not in before:
         return msg("there is nothing to fit before a 'hold'"), move
+    if stage.do == "predict" and before[-1] not in ("cool", "current"):
+        return msg("a 'predict' must follow a 'cool' or a 'current'"), move
+    if stage.do == "predict" and stages[index - 1].powered and stages[index - 1].until_c is not None:
+        return msg("a 'predict' would carry on a current that has to end"), move
+    if stage.do == "predict" and not _leads_to_an_overload(stages[index:]):
+        problem = msg("a 'predict' needs set currents after it, the last of them with until_c")
+        return problem, move
+    if stage.until_uncertainty_ratio and ([each.do for each in stages] != ["rest", "heat", "hold", "cool"]):
+        problem = msg("until_uncertainty_ratio is for a test of rest, heat, hold and cool alone")
+        return problem, msg("Remove it")
     if stage.do == "repeat":
         body = before[(stage.from_stage or 0) - 1 :]
         if "repeat" in before or "predict" in body:
@@ -133,6 +158,12 @@ def _out_of_order(stages: tuple[Stage, ...], index: int) -> tuple[Text, Text] | 
     if index == len(stages) - 1 and stage.do not in ("cool", "repeat"):
         return msg("the last stage must be 'cool' or 'repeat'"), msg("Add it")
     return None
+
+
+def _leads_to_an_overload(stages: tuple[Stage, ...]) -> bool:
+    following = list(takewhile(lambda each: each.do in ("predict", "current"), stages))
+    once = not any(each.do == "predict" for each in stages[len(following) :])
+    return once and any(each.until_c is not None for each in following)
 
 
 STANDARD = Programme(name="standard", stage=tuple(Stage(do=kind) for kind in ("rest", "heat", "hold", "cool")))

@@ -8,7 +8,7 @@ import tomli_w
 from pydantic import Field, model_validator
 
 from cable.errors import InputError
-from cable.places import Place, place_of
+from cable.places import OtherLoop, Place, place_of
 from cable.settings import SettingsFile
 from cable.words import msg
 from rig.calibration import Calibration
@@ -30,6 +30,7 @@ class RigFile(SettingsFile):
     clock_port: int | None = Field(None, ge=1, le=65535)
     test: TestSettings = Field(default_factory=TestSettings)
     source: SourceSettings
+    test_source: SourceSettings | None = None  # of a test loop that is not in series with its reference
     logger: tuple[LoggerTable, ...] = Field(min_length=1, max_length=16)
     calibration: dict[str, Calibration] = Field(default_factory=dict)
 
@@ -73,6 +74,29 @@ class RigFile(SettingsFile):
         return self
 
     @model_validator(mode="after")
+    def _second_source_follows(self) -> Self:
+        first, second = self.source, self.test_source
+        if second is None:
+            return self
+        if not (first.has_watchdog and second.has_watchdog):
+            problem = msg("two sources must each have a watchdog")
+            raise InputError(problem, msg("Remove it"), place="test_source")
+        if second.heaters != "none" or second.check_meter or (second.meter and not second.meter.is_linked):
+            problem = msg("a test loop has no end heaters, no second meter and no meter on a logger")
+            raise InputError(problem, msg("Remove it"), place="test_source")
+        if second.address == first.address and second.unit == first.unit:
+            problem = msg("{address} is given twice", address=second.address)
+            raise InputError(problem, msg("Remove it"), place="test_source")
+        if (
+            second.rise_rate < first.rise_rate
+            or second.fall_rate < first.fall_rate
+            or second.watchdog_s != first.watchdog_s
+        ):
+            problem = msg("it must ramp at least as fast as [source], and have the same watchdog_s")
+            raise InputError(problem, msg("Make them equal"), place="test_source")
+        return self
+
+    @model_validator(mode="after")
     def _lines_agree(self) -> Self:
         """Devices on one Modbus line share its settings, and a scanner takes one scan list."""
         first: dict[str, object] = {}
@@ -93,7 +117,10 @@ class RigFile(SettingsFile):
     @model_validator(mode="after")
     def _simulated_or_real(self) -> Self:
         """A virtual rig's file is a tempting start for a real one, which must not inherit its fast clock."""
-        driven = [device.address for device in (self.main_device, *self.source.accessories.values())]
+        driven = [
+            device.address
+            for device in (self.main_device, *self.source.accessories.values(), *self._of_test_loop.values())
+        ]
         if self.simulated and (real := [address for address in driven if not _ON_THIS_MACHINE.match(address)]):
             problem = msg("the device at {address} is no virtual one", address=real[0])
             remedy = msg("For a real rig remove simulated, time_scale, clock_port and the simulated calibration")
@@ -135,13 +162,21 @@ class RigFile(SettingsFile):
         """All that is connected to, by its place in the file."""
         loggers = {f"logger[{number}]": logger for number, logger in enumerate(self.logger, 1)}
         own: dict[str, ModbusDevice | LoggerSettings] = {"source": self.source} if self.source.is_linked else {}
-        return own | loggers | {f"source.{key}": device for key, device in self.source.accessories.items()}
+        beside = {f"source.{key}": device for key, device in self.source.accessories.items()}
+        return own | loggers | beside | self._of_test_loop
+
+    @property
+    def _of_test_loop(self) -> dict[str, ModbusDevice]:
+        if self.test_source is None:
+            return {}
+        beside = {f"test_source.{key}": device for key, device in self.test_source.accessories.items()}
+        return {"test_source": self.test_source, **beside}
 
     @property
     def sensors(self) -> tuple[str, ...]:
         """Every sensor's name, in the order of a log's columns."""
         names = (sensor for logger in self.logger for sensor in logger.channels)
-        return tuple(sorted(names, key=lambda name: (list(Place).index(place_of(name)), len(name), name)))
+        return tuple(sorted(names, key=lambda name: ([*Place, *OtherLoop].index(place_of(name)), len(name), name)))
 
     @classmethod
     def with_files(cls, data: dict[str, Any], read: Callable[[str, Any], Any]) -> dict[str, Any]:

@@ -11,12 +11,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from cable.construction import Cable
+from cable.places import SENSORS
 from cable.settings import parse_settings
 from cable.words import verbatim
 from rig.clock import SteppedClock
+from rig.control.course import Design
 from rig.control.current_checks import glance_interval, is_surge
+from rig.control.forecast import plan_programme
 from rig.control.notices import Notice, Phase
-from rig.control.plan import Hardware, plan_test
+from rig.control.plan import Hardware
 from rig.control.sequence import decide
 from rig.control.settings import TestSettings
 from rig.control.state import Scan, State
@@ -24,6 +27,7 @@ from rig.drivers.accessories import Accessories
 from rig.drivers.plc import Plc
 from rig.drivers.source_settings import LONGEST_PULSE_S, SourceKind, SourceSettings
 from rig.instruments import Command, LinkError, RigError
+from rig.programme import STANDARD, Programme
 from rig.virtual.controller_twin import ControllerTwin
 from rig.virtual.equipment import Equipment
 from rig.virtual.faults import Fault, FaultKind, clamp_resistances
@@ -49,6 +53,9 @@ class Build:
     equipment: Equipment = field(default_factory=Equipment)
     decimals: int = 3  # of the logger's readings; a recorder has 1
     seed: int = 0
+    programme: Programme = STANDARD
+    design: Design | None = None
+    sensors: tuple[str, ...] = SENSORS
 
 
 class _Plc(PlcTwin):
@@ -90,7 +97,13 @@ class DirectRig:
         table = build.equipment.table(build.source, "tcp", self.plant.truth.heater_power, None)
         self._settings = source = parse_settings(SourceSettings, table)
         hardware = Hardware(source.max_current_a, source.nominal_heater_power_w, source.fall_rate)
-        self.plan = plan_test(build.cable, build.test, replace(hardware, heaters=source.heaters))
+        self.plan = plan_programme(
+            build.cable,
+            build.programme,
+            build.test,
+            replace(hardware, heaters=source.heaters, sensors=build.sensors),
+            build.design,
+        )
         self.plc, self._sensors = _Plc(source, self.plant, build.seed), Sensors(self.plant, build.seed)
         ends = [_Controller(twin, 0.0) for twin in self.plc.controllers]
         beside = Accessories(None, self.plc.check_meter if source.check_meter else None, ends)  # type: ignore[arg-type]
@@ -163,7 +176,7 @@ class DirectRig:
     def _note(self, holding: bool, read: float | None) -> None:
         middle = self.plant.conductor
         if holding:
-            self.hold_error = max(self.hold_error, abs(middle - self.build.test.target_c))
+            self.hold_error = max(self.hold_error, abs(middle - self.plan.settings.target_c))
         elif self.state.phase is Phase.HOLD:
             self.hold_error = 0.0
         if self.plant.current > 100:

@@ -9,7 +9,21 @@ from typing import Annotated
 import typer
 
 from cable.errors import InputError
-from heatrun.cli import analysis, bare, buried, console, cycles, logs, rating, resistance, rigs, runs, start, validation
+from heatrun.cli import (
+    analysis,
+    bare,
+    buried,
+    console,
+    cycles,
+    logs,
+    programmes,
+    rating,
+    resistance,
+    rigs,
+    runs,
+    start,
+    validation,
+)
 from heatrun.cli.language import language_for, speak
 from heatrun.cli.output import print_error
 from heatrun.cli.usage import refuse, translate
@@ -17,7 +31,7 @@ from heatrun.cli.usage import refuse, translate
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 _PANELS = {
     "The first day": (start,),
-    "The test": (runs, console),
+    "The test": (runs, programmes, console),
     "The results": (logs, analysis, rating, validation, cycles),
     "The rig": (rigs, resistance),
     "The circuit in service": (buried, bare),

@@ -18,6 +18,7 @@ from cable.words import Language, Text, joined, msg
 from heatrun.cli.keyboard import listen
 from heatrun.cli.output import err, warn
 from procedures.run import OUTCOME_NAMES, PHASE_NAMES, Entry, Status, status
+from procedures.run.outline import outline
 from procedures.run.prompts import CANNOT_SWITCH_OFF, Prompt, prompt
 from rig.control.by_hand import NOTICE
 from rig.control.plan import HOUR, Plan
@@ -46,6 +47,8 @@ def print_plan(plan: Plan, rig_file: RigFile, language: Language) -> None:
         cool_h=test.cool_h,
         finish=finish,
     )
+    if lines := outline(plan):
+        words = joined([name, *lines, msg("Expected finish: {finish}.", finish=finish)], "\n")
     err.print(words(language), soft_wrap=True)
     if rig_file.source.is_manual:
         warn(CANNOT_SWITCH_OFF)
@@ -161,6 +164,8 @@ def print_status(now: Status, language: Language, console: Console) -> None:
 def _progress(now: Status, language: Language) -> str:
     state = PHASE_NAMES[now.phase] if now.live and not now.outcome else OUTCOME_NAMES[now.outcome or "unfinished"]
     parts = [_clock(now.time_s), state(language)]
+    if now.position:
+        parts.insert(1, now.position(language))
     if now.reporting:
         parts.append(msg("writing the results")(language))
     if now.resumable:

@@ -85,6 +85,9 @@ def virtual_rig(
     like: Annotated[
         Path | None, typer.Option(help="A rig file whose source, meters and heaters are to be simulated.")
     ] = None,
+    test_loop: Annotated[
+        Literal["none", "series", "own-source"], typer.Option(help="A test loop beside the sample, for heating cycles.")
+    ] = "none",
 ) -> None:
     """Serve a simulated PLC and logger on this machine, until Ctrl-C."""
     from procedures.run.signals import Signals
@@ -96,6 +99,7 @@ def virtual_rig(
         from procedures.run.virtual_rig import offer
         from rig.rig_file import RigFile
         from rig.virtual.bench import VirtualRig
+        from rig.virtual.equipment import Equipment
         from rig.virtual.faults import Fault
 
         if like and ((source, link) != ("setpoint", "tcp") or voltage_taps):
@@ -113,6 +117,7 @@ def virtual_rig(
             speed=speed,
             calibrated=calibrated,
             voltage_taps=voltage_taps,
+            equipment=Equipment(test_loop=test_loop),
             like=read_settings(like, RigFile) if like else None,
         )
         stack.enter_context(offer(rig, write_rig, trace))

@@ -24,6 +24,9 @@ OperatorOption = Annotated[str, typer.Option(help="Who does it, for the record."
 AttendedFlag = Annotated[
     bool, typer.Option("--attended", help="With --yes: somebody stays at a rig that has no watchdog.")
 ]
+ProgrammeOption = Annotated[
+    str, typer.Option(metavar="NAME|FILE.toml", help="The test programme. `heatrun programmes` lists them.")
+]
 SpeedOption = Annotated[float | None, typer.Option(help="A demo's rig seconds to the second. Default: flat out.")]
 
 
@@ -58,6 +61,7 @@ def demo(
     logger: Annotated[list[str] | None, typer.Option(help="The logger's model. May be repeated.")] = None,
     voltage_taps: Annotated[bool, typer.Option("--voltage-taps", help="Measure the a.c. resistance.")] = False,
     seed: Annotated[int, typer.Option(help="Of the sensors' offsets and noise.")] = 0,
+    programme: ProgrammeOption = "standard",
     *,
     particulars: ParticularsOptions,
     as_json: JsonFlag = False,
@@ -66,6 +70,7 @@ def demo(
     from cable.settings import parse_settings
     from heatrun.cli.progress import following
     from procedures.files import read_sample
+    from procedures.programmes import load_programme
     from procedures.publish import fresh_folder
     from procedures.run import DEMO_SAMPLE, Simulation, read_test_settings, simulate
 
@@ -74,9 +79,10 @@ def demo(
     described = read_sample(sample) if sample else DEMO_SAMPLE
     test = read_test_settings(settings) if settings else None
     language = particulars.language
+    course = load_programme(programme)
     folder = folder or fresh_folder(Path("heatrun-demo"))
     with following(folder, language):
-        ending = simulate(folder, described, simulation, test, particulars)
+        ending = simulate(folder, described, simulation, test, particulars, course)
     _print_ending(ending, folder, as_json, language)
 
 
@@ -91,13 +97,15 @@ def run(
     checklist: Annotated[
         bool, typer.Option("--checklist", help="With --yes: the operator confirms each line of the checklist.")
     ] = False,
+    programme: ProgrammeOption = "standard",
     *,
     particulars: ParticularsOptions,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run the standard's test on a rig: rest check, heat, hold, cool and report."""
+    """Run a test on a rig, and report it: the standard's test, or another programme."""
     from heatrun.cli.progress import following, print_plan
     from procedures.files import read_sample, read_settings
+    from procedures.programmes import load_programme
     from procedures.run import checklist_for, plan_for, run_test
     from procedures.run.attendance import require_attendance
     from procedures.run.folder import require_free
@@ -112,12 +120,13 @@ def run(
         rig_file = ready_to_notify(rig_file)
     except InputError as error:
         raise error.in_file(rig) from None
-    print_plan(plan_for(described, rig_file), rig_file, language)
-    if particulars.rest_attested_h is None:
+    course = load_programme(programme)
+    print_plan(plan_for(described, rig_file, course), rig_file, language)
+    if particulars.rest_attested_h is None and not course.cycles:
         warn(msg("Without --rest-h the report cannot say that the sample rested for 24 h."))
     if not yes:
-        ask_consent(checklist_for(rig_file), language)
-    elif not checklist:
+        ask_consent(checklist_for(rig_file, course), language)
+    elif not (checklist or course.cycles):
         warn(msg("Without --checklist the report cannot say that the ends were bared."))
     with following(folder, language):
         ending = run_test(
@@ -125,6 +134,7 @@ def run(
             rig_file,
             folder,
             with_changes(particulars, attended=attended or not yes, checklist=checklist or not yes),
+            programme=course,
         )
     _print_ending(ending, folder, as_json, language)
 
@@ -160,7 +170,7 @@ def resume(
         print_status(status(folder), language, err)
         for remark in found.remarks:
             warn(remark.text)
-        ask_consent(checklist_for(found.rig_file), language)
+        ask_consent(checklist_for(found.rig_file, found.header.programme), language)
     with following(folder, language):
         if is_demo:
             ending = resume_simulation(folder, particulars, speed)
@@ -292,10 +302,17 @@ def _warn_of_secrets(folder: Path) -> None:
 
 def _print_ending(ending: "Ending", folder: Path, as_json: bool, language: Language) -> None:
     from heatrun.cli.analysis import print_results
+    from procedures.run import status
     from procedures.run.prompts import MAY_BE_ON
 
-    if ending.results is not None:
+    if ending.cycles is not None:
+        from heatrun.cli.summary import print_summary
+        from procedures.cycles import cycles_summary
+
+        print_summary(cycles_summary(ending.cycles), as_json, language)
+    elif ending.results is not None:
         print_results(ending.results, as_json, language)
+    if ending.results or ending.cycles:
         where = msg("The record, the log, the results and the report are in {folder}", folder=folder)
         err.print(where(language), soft_wrap=True)
     elif as_json:
@@ -306,6 +323,11 @@ def _print_ending(ending: "Ending", folder: Path, as_json: bool, language: Langu
     if ending.outcome in ("tripped", "aborted"):
         err.print(msg("Error: {reason}.", reason=ending.reason.text)(language), style="red", soft_wrap=True)
         onwards = msg("Go on with `heatrun resume {folder}`, or report with `heatrun analyse {folder}`.", folder=folder)
+        if status(folder).cycles:
+            onwards = msg(
+                "Go on with `heatrun resume {folder}`, or judge the cycles so far with `heatrun cycles {folder}`.",
+                folder=folder,
+            )
         err.print(onwards(language), soft_wrap=True)
     if not ending.switched_off:
         unconfirmed = msg("the PLC has not confirmed that the current is off. Check at the rig")
@@ -313,5 +335,5 @@ def _print_ending(ending: "Ending", folder: Path, as_json: bool, language: Langu
         err.print(msg("Error: {reason}.", reason=reason)(language), style="bold red", soft_wrap=True)
     if ending.outcome in ("tripped", "aborted") or not ending.switched_off:
         raise typer.Exit(3)
-    if ending.outcome == "finished" and ending.results is None:
+    if ending.outcome == "finished" and not (ending.results or ending.cycles):
         raise typer.Exit(2)

@@ -55,7 +55,7 @@ class Controls:
             return now.live and not now.outcome
 
         def before_cooling(now: Status) -> bool:
-            return running(now) and now.phase != "cool"
+            return running(now) and (now.phase != "cool" or now.comes_on_again)
 
         def offer(made: ui.button, when: Callable[[Status], bool]) -> None:
             self._offered[made] = when

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cable.places import PLACE_NAMES, Place, place_of
+from cable.places import PLACE_NAMES, OtherLoop, Place, place_of
 from cable.words import Language, msg
 from heatrun.console.widgets import Tone, Toned, Words
 from procedures.run import OUTCOME_NAMES, PHASE_NAMES, Status
@@ -60,12 +60,18 @@ def _phase(state: Status) -> Tile:
 
 
 def _time_left(state: Status) -> Tile:
-    end = f"{state.expected_finish_utc.astimezone():%H:%M}" if state.expected_finish_utc else NOTHING
+    form = "%Y-%m-%d %H:%M" if (state.time_left_s or 0.0) > 86400 else "%H:%M"
+    end = f"{state.expected_finish_utc.astimezone():{form}}" if state.expected_finish_utc else NOTHING
     remark = msg("Ends at {end}", end=end)
     return Tile(msg("Time left"), clock(state.time_left_s), remark)
 
 
 def _ends(state: Status) -> Tile:
+    if state.cycles and state.test_surface_c is not None:
+        surfaces = " / ".join(
+            _number(value, ".1f") for value in (state.places.get(Place.SURFACE), state.test_surface_c)
+        )
+        return Tile(msg("Surfaces"), f"{surfaces} °C", msg("Reference loop, test loop"))
     middle = state.places.get(Place.CONDUCTOR)
     ends = (state.places.get(place) for place in (Place.LEFT, Place.RIGHT))
     gaps = [None if end is None or middle is None else end - middle for end in ends]
@@ -119,10 +125,15 @@ def sensor_rows(state: Status, language: Language) -> list[list[Words | Toned]]:
             return Toned(msg("{reading} dropped", reading=reading)(language), "bad")
         return reading if health == "good" else Toned(msg("no reading"), "bad")
 
-    sensors = {place: [sensor for sensor in state.sensors if place_of(sensor) is place] for place in Place}
+    sensors = {
+        place: [sensor for sensor in state.sensors if place_of(sensor) is place]
+        for place in (*Place, OtherLoop.SURFACE)
+    }
+    names = dict([*PLACE_NAMES.items(), (OtherLoop.SURFACE, msg("Test loop's surface"))])
+    means = dict([*state.places.items(), (OtherLoop.SURFACE, state.test_surface_c)])
     width = max(3, *map(len, sensors.values()))
     return [
-        [PLACE_NAMES[place], _number(state.places.get(place), ".2f"), *map(cell, here), *[""] * (width - len(here))]
+        [names[place], _number(means.get(place), ".2f"), *map(cell, here), *[""] * (width - len(here))]
         for place, here in sensors.items()
         if here
     ]

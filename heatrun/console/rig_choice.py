@@ -1,29 +1,36 @@
 """The rig of a new test: which one, and the settings of the test on it."""
 
-from collections.abc import Callable
+import asyncio
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomli_w
-from nicegui import ui
+from nicegui import background_tasks, ui
 from pydantic import Field
 
 from cable.errors import InputError
 from cable.sample import Sample
 from cable.settings import Settings, parse_settings
-from cable.words import Text, msg
+from cable.words import Text, joined, msg
 from heatrun.console import jobs, readouts
 from heatrun.console.form import Form
+from heatrun.console.programme_choice import ProgrammeChoice
 from heatrun.console.visit import Visit, tr
-from heatrun.console.widgets import Words, box, card, field, notice
+from heatrun.console.widgets import Tone, Words, box, card, field, notice
 from procedures.files import read_settings, write_file
-from procedures.run import FAULT_NAMES, TestSettings, plan_for, plan_test
+from procedures.run import FAULT_NAMES, TestSettings
 from procedures.run.folder import RIG_NAME
+from procedures.run.launch import hardware_of
+from procedures.run.outline import designed_outline, outline
 from procedures.run.secrets import without_secrets
+from rig.control.forecast import plan_programme
+from rig.control.plan import Hardware, Plan
 from rig.rig_file import RigFile
 
 VIRTUAL = ""
+_TYPING = 0.7  # s
 _OFFERED = ("target_c", "hold_h", "cool_h", "max_current_a", "holding_current_a", "end_lead_k")
 _REHEARSAL = {
     "speed": msg("Times faster than life"),
@@ -53,6 +60,7 @@ class RigChoice:
             field(msg("Rig"), choice)
             if not self.files:
                 ui.link(tr(msg("Describe your own rig in a rig file")), "/rigs")
+            self.programme, self._shown = ProgrammeChoice(visit, changed), 0
             self.forms, self.plan = box("stack"), box("stack")
         self._draw()
 
@@ -68,17 +76,38 @@ class RigChoice:
         return rig.model_copy(update={"test": self._settings(rig.test)})
 
     def show_plan(self, sample: Sample | None) -> None:
+        self._shown += 1
         with self.plan.clear():
             try:
-                if sample:
-                    notice(self._plan_in_words(sample))
+                if sample is None:
+                    return
+                plan = self._plan(sample)
+                if plan.programme.ends_on_uncertainty:
+                    notice(msg("Designing the test for this sample…"))
+                    background_tasks.create(self._show_design(plan, self._shown))
+                else:
+                    _show_lines(outline(plan) or [_standard_in_words(plan)])
             except InputError as error:
                 notice(self.visit.explain(error), "bad")
 
+    async def _show_design(self, plan: Plan, shown: int) -> None:
+        """It takes seconds, so it waits for the typing to end, and is made in another process."""
+        await asyncio.sleep(_TYPING)
+        if shown != self._shown:
+            return
+        tone: Tone = ""
+        try:
+            lines = await self.visit.console.workers.run(designed_outline, plan)
+        except InputError as error:
+            lines, tone = [joined([error.problem])], "bad"
+        if shown == self._shown and not self.plan.is_deleted:
+            with self.plan.clear():
+                _show_lines(lines, tone)
+
     def command(self, sample: Sample, folder: Path) -> list[str]:
         """Write the test's settings into its folder, and give the command that runs it."""
-        self._plan_in_words(sample)
-        common = [f"--sample={jobs.keep_sample(sample, folder)}", f"--out={folder}"]
+        self._plan(sample)
+        common = [f"--sample={jobs.keep_sample(sample, folder)}", f"--out={folder}", self.programme.argument(folder)]
         if rig := self.rig_file():
             write_file(folder / RIG_NAME, without_secrets(rig).to_toml())
             attended = ["--attended"] * rig.source.needs_attendance  # the checklist has the operator's promise
@@ -102,19 +131,12 @@ class RigChoice:
         except InputError as error:
             raise self.form.pointing_at(error) from None
 
-    def _plan_in_words(self, sample: Sample) -> Text:
-        rig = self.rig_file()
-        plan = plan_for(sample, rig) if rig else plan_test(sample.cable, self._settings(TestSettings()))
-        heat, hold = f"{plan.heating_current:.0f} A", f"{plan.holding_current:.0f} A"
-        rise, whole = readouts.clock(plan.heat_time), readouts.clock(plan.duration)
-        return msg(
-            "Heats at {heating_current} for about {heating_time}, then holds at about {holding_current}. "
-            "About {total_time} in all.",
-            heating_current=heat,
-            heating_time=rise,
-            holding_current=hold,
-            total_time=whole,
+    def _plan(self, sample: Sample) -> Plan:
+        rig, programme = self.rig_file(), self.programme.read()
+        test, hardware = (
+            (rig.test, hardware_of(rig, programme)) if rig else (self._settings(TestSettings()), Hardware())
         )
+        return plan_programme(sample.cable, programme, test, hardware)
 
     def _choose(self, event: Any) -> None:
         self.visit.memory["rig"] = event.value
@@ -134,3 +156,22 @@ class RigChoice:
                 rehearsal = memory.setdefault("rehearsal", _Rehearsal().model_dump())
                 faults = {"fault": tuple(map(str, FAULT_NAMES))}
                 self.rehearsal = Form(_Rehearsal, rehearsal, labels=_REHEARSAL, choices=faults, foldable=False)
+
+
+def _show_lines(lines: Sequence[Words], tone: Tone = "") -> None:
+    with notice(lines[0], tone).default_slot.children[0]:
+        for line in lines[1:]:
+            ui.label(tr(line))
+
+
+def _standard_in_words(plan: Plan) -> Text:
+    heat, hold = f"{plan.heating_current:.0f} A", f"{plan.holding_current:.0f} A"
+    rise, whole = readouts.clock(plan.heat_time), readouts.clock(plan.duration)
+    return msg(
+        "Heats at {heating_current} for about {heating_time}, then holds at about {holding_current}. "
+        "About {total_time} in all.",
+        heating_current=heat,
+        heating_time=rise,
+        holding_current=hold,
+        total_time=whole,
+    )

@@ -132,7 +132,7 @@ def _offsets(rest: Log) -> tuple[dict[str, Kelvin], Kelvin]:
     read = np.isfinite(conductor)
     if len(readings) < 2 or read.sum() < 4:
         return {}, 0.0
-    levels = [mean_of(rest.mean(place)) for place in {place_of(name) for name in readings}]
+    levels = [mean_of(rest.mean(place)) for place in {Place(place_of(name)) for name in readings}]
     (drift, _), covariance = np.polyfit(rest.time[read] - rest.time[0], conductor[read], 1, cov=True)
     if np.ptp(levels) > BALANCE or abs(drift) > 0.2 / _SETTLING + 3 * math.sqrt(covariance[0, 0]):
         return {}, 0.0
@@ -160,7 +160,7 @@ def _third_sensor(
     the warm side lies, given that sensors of one number lie at one angle. The two that remain and the neighbouring
     places then each give an estimate of its size. An `eccentric` core may add a pattern of that amplitude.
     """
-    place, numbers = place_of(names[0]), [name.rpartition("_")[2] for name in names]
+    place, numbers = Place(place_of(names[0])), [name.rpartition("_")[2] for name in names]
     if not complete or not set(numbers) < {"1", "2", "3"}:
         return None
     clearest = max(complete.values(), key=lambda pattern: float(pattern @ pattern))

@@ -191,7 +191,7 @@ def _mismatch(difference: Array, sound: _SoundDifference) -> tuple[float, Fault]
 
 def _follows_another_place(log: Log, name: str, rise: Array) -> bool:
     """Whether a sensor reads like one at another place that in turn reads like this one's partners."""
-    partners = log.median(place_of(name))
+    partners = log.median(Place(place_of(name)))
     hot = rise >= (rise.max() + rise.min()) / 2
     close = 0.04 * float(rise.max()) + _OFFSET
     for place in Place:

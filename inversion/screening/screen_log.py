@@ -41,7 +41,7 @@ def screen(log: Log) -> tuple[Log, list[Finding]]:
     log, frozen = without_frozen(log, on)
     findings += frozen
     for name in (name for name in spiking if name in log.sensors):
-        partners = set(log.names(place_of(name))) - set(spiking)
+        partners = set(log.names(Place(place_of(name)))) - set(spiking)
         findings.append(Finding((name,), Fault.SPIKING, left_out=spiking[name] >= 3 and len(partners) >= 2))
     findings += off_at_rest(without_faulty(log, findings), on)
     findings += misplaced(without_faulty(log, findings), on)

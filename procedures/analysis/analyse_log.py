@@ -19,6 +19,7 @@ from inversion.stages import Stages, find_stages
 from inversion.standard.invert import StandardInversion, invert_standard
 from procedures.analysis.compliance import check_compliance, with_heat_balance
 from procedures.analysis.inversion_sections import refined_section, resistance_section, standard_section
+from procedures.analysis.proof import measure
 from procedures.analysis.settings import AnalysisSettings
 from procedures.analysis.standard_budget import standard_budget
 from procedures.rating.rater import rating_tables
@@ -65,6 +66,9 @@ def analyse(
 ) -> Analysis:
     """Analyse a log in memory. A test that is not compliant is analysed all the same."""
     settings, source, cable = settings or AnalysisSettings(), source or LogSource(), sample.cable
+    whole, programme = log, run.programme if run else None
+    if programme and programme.fitted_until_s is not None:
+        log = log.rows(log.time <= programme.fitted_until_s)
     try:
         sound, findings = screen(log)
         stages = find_stages(sound, settings.compliance.hold_band_k)
@@ -85,7 +89,7 @@ def analyse(
     results = Results(
         format_version=FORMAT_VERSION,
         software_version=version("heatrun"),
-        source=source.model_copy(update={"rows": len(log.time), "duration_s": float(log.time[-1] - log.time[0])}),
+        source=source.model_copy(update={"rows": len(whole.time), "duration_s": float(np.ptp(whole.time))}),
         sample=sample,
         run=run,
         ac_resistance=resistance_section(sample, refined),
@@ -97,13 +101,16 @@ def analyse(
         ],
         compliance=check_compliance(logged[0], sample, logged[1], run, settings.compliance),
     )
+    if programme and programme.predictions:
+        proof = measure(results, whole, programme.predictions[-1], programme.overload)
+        results = results.model_copy(update={"proof": proof})
     results = with_doubts(results)
     compliance = with_heat_balance(results.compliance, results.doubts)
     results = results.model_copy(update={"compliance": compliance, "withheld": withheld_from(results)})
     results = results.model_copy(update={"warnings": list(warnings_on(results))})
     if with_ratings:
         results = results.model_copy(update={"ratings": rating_tables(results, settings.ratings)})
-    return Analysis(results, log, _curves(sound, stages, standard, refined))
+    return Analysis(results, whole, _curves(sound, stages, standard, refined))
 
 
 def analyse_import(

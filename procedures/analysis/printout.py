@@ -20,6 +20,10 @@ _CHANGED = {True: msg("changed"), False: msg("unchanged"), None: _VERDICTS["not 
 
 def results_summary(results: Results) -> Summary:
     tables = [_compliance(results), _parameters(results), _resistance(results)]
+    if proof := results.proof:
+        told = proof.prediction
+        times = ((proof.measured, told.standard, told.refined),)
+        tables.append(Table(msg("Proof of the emergency time"), times, (msg("Measured"), _STANDARD, _REFINED)))
     if rated := results.ratings.ampacity:
         rows = tuple((conditions(each.duty), shown(each.standard, "A"), shown(each.refined, "A")) for each in rated)
         tables.append(Table(msg("Ampacity"), rows, ("", _STANDARD, _REFINED)))

@@ -1,14 +1,19 @@
 """The programmes that come with heatrun, and a laboratory's own."""
 
 from pathlib import Path
+from typing import TypeAlias
 
 from cable.errors import InputError
 from cable.words import Text, msg, verbatim
-from procedures.files import read_settings, write_file
+from procedures.files import SETTINGS_LIMIT, read_bytes, read_settings, write_file
 from rig.programme import Programme
+
+Chosen: TypeAlias = Programme | Path | str | None
 
 TITLES = {
     "standard": msg("The heat run of T/GDWCA 0137"),
+    "proof": msg("The standard's heat run, then a measured emergency time"),
+    "short": msg("A heat run in half the time, which is not the standard's test"),
     "iec-60840": msg("Heating cycles for 30 to 150 kV"),
     "iec-62067": msg("Heating cycles above 150 kV"),
     "iec-60502-2": msg("Heating cycles for 6 to 30 kV"),
@@ -16,15 +21,15 @@ TITLES = {
 }
 
 
-def load_programme(which: Programme | Path | str | None = None) -> Programme:
+def load_programme(which: Chosen = None) -> Programme:
     """A programme by its name, or from a file. None stands for `standard`."""
     return which if isinstance(which, Programme) else read_settings(_path(which or "standard"), Programme)
 
 
-def copy_programme(name: str, path: Path | str) -> None:
+def copy_programme(name: Path | str, path: Path | str) -> None:
     """Write one of the programmes to a new file, with its comments, for a laboratory to change."""
-    text = _path(name).read_text(encoding="utf-8")
-    write_file(Path(path), text)
+    load_programme(name)
+    write_file(Path(path), read_bytes(_path(name), SETTINGS_LIMIT))
 
 
 def is_shipped(programme: Programme) -> bool:

@@ -22,6 +22,7 @@ from procedures.report.blocks import (
 from procedures.report.details import ReportDetails
 from procedures.report.document import SIMULATED_NOTICE, date_of_issue, particulars, signatures
 from procedures.report.issue_mark import IssueMark
+from procedures.report.proof import proof_blocks
 from procedures.results.schema import Rating, Results
 
 _MANUAL = msg("Current set by hand")
@@ -51,6 +52,7 @@ def first_page(results: Results, details: ReportDetails, issue: IssueMark, warni
         blocks.append(acceptance.summary(judged, details.decision_rule))
     tables, alone = results.ratings, details.methods == "standard"
     unsafe = ratings.unsafe_statement([*tables.ampacity, *tables.emergency_time, *tables.emergency_current])
+    blocks += proof_blocks(results.proof, alone)
     if alone:
         low = any(parameters.too_low(value, refined) for _, value, refined in parameters.resistances(results))
         blocks += [_standard_headlines(results), *[ratings.CAUTION] * bool(unsafe or low)]
@@ -75,7 +77,7 @@ def _particulars(results: Results, details: ReportDetails, issue: IssueMark) -> 
             msg("Received", context="a sample"),
             joined([str(details.received_date or ""), details.received_condition], msg("; ")),
         ),
-        (msg("Method", context="of the test"), terms.STANDARD_NUMBER),
+        (msg("Method", context="of the test"), run.programme.title if run and run.programme else terms.STANDARD_NUMBER),
         (msg("Date of test"), tested or terms.NOT_STATED),
         (msg("Operator"), details.operator or (run.operator if run else "")),
     ]

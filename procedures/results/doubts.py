@@ -12,6 +12,7 @@ from procedures.results.schema import Doubt, Refined, Results
 IMPOSSIBLE = frozenset({"heat_balance", "sample", "frozen", "no_fit", "misfit"})
 """The doubts that, when blocking, show that the log and the sample file cannot both be true."""
 
+_FAR_MISS = 1.5  # of the 95 % uncertainty; one sound proof in twenty misses by less
 _POOR_FIT_K = 0.3
 _NO_FIT_K = 1.5
 _POOR_BALANCE_K = 0.5
@@ -45,6 +46,7 @@ def _found(results: Results) -> Iterator[Doubt]:
             what=results.run.alterations,
         )
         yield _doubt("altered", text, blocking=True)
+    yield from _on_the_programme(results)
     yield from _on_sensors(results)
     yield from _on_the_heat(results)
     yield from _on_the_current(results.run)
@@ -57,6 +59,28 @@ def _found(results: Results) -> Iterator[Doubt]:
             "Check the sample file, the unit of time, the current and the channels."
         )
         yield _doubt("no_fit", text, blocking=True)
+
+
+def _on_the_programme(results: Results) -> Iterator[Doubt]:
+    programme, proof = results.run.programme if results.run else None, results.proof
+    if programme and not programme.standard_course:
+        text = msg(
+            "This is not the test of T/GDWCA 0137: the programme '{name}' was run. "
+            "The standard's formulas assume its own course, so rely on the refined figures.",
+            name=programme.name,
+        )
+        yield _doubt("programme", text)
+    if programme and programme.fitted_until_s is not None and (proof is None or proof.agrees is None):
+        reason = proof and (proof.void or msg("the conductor did not reach its limit"))
+        reason = reason or msg("no prediction could be made")
+        yield _doubt("no_proof", msg("The emergency time is not proved: {reason}.", reason=reason))
+    if proof and proof.agrees is False:
+        text = msg(
+            "The measured emergency time, {measured}, lies outside the refined prediction of {refined}.",
+            measured=proof.measured,
+            refined=proof.prediction.refined,
+        )
+        yield _doubt("proof", text, blocking=abs(proof.miss or 0.0) > _FAR_MISS)
 
 
 def _on_sensors(results: Results) -> Iterator[Doubt]:

@@ -2,14 +2,14 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, computed_field
 
 from cable.errors import InputError
 from cable.parameters import Influence, MeasuredCable, ThermalModel
 from cable.places import Layer, Place
 from cable.sample import Sample
 from cable.words import Text, msg
-from procedures.results.run_facts import RunFacts
+from procedures.results.run_facts import Prediction, RunFacts, minutes
 from ratings.duty import Duty
 
 FORMAT_VERSION = 2
@@ -223,6 +223,56 @@ class RatingTables(Section):
     emergency_time: list[Rating] = []  # each preload at each overload
 
 
+class Proof(Section):
+    """An emergency time that was predicted, and then measured."""
+
+    prediction: Prediction
+    measured_s: float | None = None  # None if the limit was not reached
+    lasted_s: float = 0.0
+    current_a: float | None = None  # that flowed
+    void: Text | None = None  # why it proves nothing
+    curve: list[tuple[float, float]] = []  # the measured conductor: seconds of overload, and °C
+
+    @property
+    def miss(self) -> float | None:
+        """Measured less predicted, over the refined prediction's uncertainty."""
+        told = self.prediction
+        if self.void or told.refined_s is None or not told.refined_u95_s:
+            return None
+        miss = ((self.measured_s or self.lasted_s) - told.refined_s) / told.refined_u95_s
+        return miss if self.measured_s or miss > 1 else None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def agrees(self) -> bool | None:
+        return None if self.miss is None else abs(self.miss) <= 1
+
+    @property
+    def measured(self) -> Text:
+        if self.measured_s is None and self.lasted_s:
+            return msg("more than {time}", time=minutes(self.lasted_s))
+        return minutes(self.measured_s)
+
+    @property
+    def headline(self) -> Text:
+        return msg(
+            "Emergency time: measured {measured}; predicted {refined} (refined) and {standard} (standard)",
+            measured=self.measured,
+            refined=self.prediction.refined,
+            standard=self.prediction.standard,
+        )
+
+    @property
+    def text(self) -> Text:
+        return msg(
+            "{current:.0f} A after {preload:.0f} A, to {limit:g} °C. "
+            "Both predictions were in the record before the overload, which is no part of the fit.",
+            current=self.prediction.current_a,
+            preload=self.prediction.preload_a,
+            limit=self.prediction.limit_c,
+        )
+
+
 class Results(Section):
     format_version: int = Field(ge=1, le=FORMAT_VERSION)
     software_version: str
@@ -239,6 +289,7 @@ class Results(Section):
     usable: bool = True  # no doubt is blocking
     doubts: list[Doubt] = []
     withheld: list[Withheld] = []
+    proof: Proof | None = None
 
     def fitted(self) -> MeasuredCable | None:
         """The refined model, whatever it determines."""

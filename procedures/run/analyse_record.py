@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cable.errors import InputError
 from cable.sample import Sample
-from cable.words import Language
+from cable.words import Language, msg
 from procedures.analysis.analyse_log import Analysis, analyse
 from procedures.analysis.settings import AnalysisSettings
 from procedures.results.schema import LogSource, Results
 from procedures.run.chain import check_chain
-from procedures.run.record import open_record
+from procedures.run.record import open_record, read_header
 from procedures.run.stored import read_run
 
 if TYPE_CHECKING:
@@ -25,6 +26,10 @@ def analyse_run(
 ) -> Analysis:
     """Analyse a run's record, finished or not. `sample` stands in for the recorded one, to correct a dimension."""
     folder = Path(folder)
+    with open_record(folder) as database:
+        if read_header(database).programme.cycles:
+            problem = msg("holds heating cycles, which are judged and not fitted as one heat run")
+            raise InputError(problem, msg("Use `heatrun cycles`"), folder)
     stored = read_run(folder)
     with open_record(folder) as database:
         facts = stored.facts.model_copy(update={"alterations": check_chain(database).faults})

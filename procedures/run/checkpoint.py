@@ -13,11 +13,12 @@ from cable.places import Place, place_of
 from cable.units import Second
 from procedures.run.record import Header
 from procedures.run.scans import calibrated, read_scans
+from rig.control.forecast import later_stages
 from rig.control.loops import Estimate
 from rig.control.memory import recalled, remembered
 from rig.control.notices import Phase
 from rig.control.plan import Plan
-from rig.control.sequence import later_phases
+from rig.control.stages import hold_length
 from rig.control.state import State
 
 _KEPT = {
@@ -44,8 +45,9 @@ def checkpoint(plan: Plan, state: State, utc: datetime, left: Second, speed: flo
         "speed": speed if math.isfinite(speed) else None,
         "phase": state.phase,
         "outcome": state.outcome,
+        "course": _shown(plan, state),
         "phase_left_s": left if known else None,
-        "time_left_s": left + later_phases(plan, state.phase) if known else None,
+        "time_left_s": left + later_stages(plan, state) if known else None,
         "holding_current_a": state.by_hand or plan.holding_current,
         "max_current_a": plan.max_current,
         "alarms": sorted(state.alarms),
@@ -55,6 +57,22 @@ def checkpoint(plan: Plan, state: State, utc: datetime, left: Second, speed: flo
         "control": remembered(state),
         "learnt_w_per_k": state.learnt,
         "estimate": estimate and [estimate.room, estimate.temperature, estimate.scale, *estimate.lags],
+    }
+
+
+def _shown(plan: Plan, state: State) -> dict[str, Any]:
+    """Where the programme stands, for those who watch."""
+    index = state.stage(plan)
+    holds = [(n, step) for n, step in enumerate(plan.steps) if step.phase is Phase.HOLD]
+    hold = next((step for n, step in holds if n >= index), holds[-1][1] if holds else None)
+    return {
+        "stage": index + 1,
+        "cycle": state.course.cycle,
+        "cycles_done": state.course.counted,
+        "cycles": plan.cycles,
+        "target_c": plan.steps[index].target,
+        "hold_s": hold_length(plan, state, hold) if hold else 0.0,
+        "more": state.course.more,
     }
 
 

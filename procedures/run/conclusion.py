@@ -10,12 +10,13 @@ from cable.words import Language, msg
 from procedures.report import DETAILS_NAME, ReportDetails, read_details, save_details
 from procedures.run.folder import LOG_NAME
 from procedures.run.notify.notifier import Notifier
-from procedures.run.record import append_events
+from procedures.run.record import append_events, open_record, read_header
 from procedures.run.stored import export_log
 from rig.control.notices import Notice
 from rig.control.state import Outcome
 
 if TYPE_CHECKING:
+    from procedures.cycles.results import CycleResults
     from procedures.results.schema import Results
 
 
@@ -68,6 +69,7 @@ class Ending:
     results: "Results | None" = None
     unreported: InputError | None = None  # why a test that ran to its end has no results
     watchdog: bool = True  # that drops a current which is not confirmed to be off
+    cycles: "CycleResults | None" = None  # in place of the results, after heating cycles
 
 
 def conclude(folder: Path, ending: Ending, particulars: Particulars, notifier: Notifier) -> Ending:
@@ -83,9 +85,20 @@ def conclude(folder: Path, ending: Ending, particulars: Particulars, notifier: N
 
 def _report(folder: Path, ending: Ending, particulars: Particulars) -> Ending:
     """A test that tripped or was aborted gets its log and no report, since it may yet be resumed."""
+    ended = ending.outcome in ("finished", "stopped")
     try:
+        with open_record(folder) as database:
+            cycles = read_header(database).programme.cycles
+        if cycles:  # their log is long, and a resume should not have to wait for it
+            from procedures.run.cycle_record import finish_cycles
+
+            return (
+                replace(ending, cycles=finish_cycles(folder, particulars.language, particulars.details))
+                if ended
+                else ending
+            )
         export_log(folder, folder / LOG_NAME, replace=True)
-        if ending.outcome in ("finished", "stopped"):
+        if ended:
             from procedures.run.analyse_record import finish_run
 
             return replace(ending, results=finish_run(folder, particulars.language, particulars.details))

@@ -26,7 +26,7 @@ from procedures.run.record import Header, has_watchdog, open_record, read_header
 from procedures.run.scans import calibrations, read_scans
 from procedures.run.stored import log_of
 from rig.control.notices import Alarm
-from rig.programme import STANDARD, Programme
+from rig.programme import Programme
 
 _PIECE = 50_000
 _OVERLAP = 100  # a row's current depends on its neighbours, and on when the source was last heard
@@ -51,7 +51,7 @@ def finish_cycles(folder: Path | str, language: Language = "en", details: Report
 def _analysed(folder: Path, programme: Programme | None, sample: Sample | None, concluding: bool) -> CycleAnalysis:
     with open_record(folder) as database:
         header = read_header(database)
-        programme = programme or STANDARD
+        programme = programme or header.programme
         (count,) = database.execute("SELECT ifnull(max(id), 0) FROM scans").fetchone()
         try:
             conditions_of(programme)

@@ -16,6 +16,7 @@ from cable.settings import Settings, SettingsFile, parse_settings
 from cable.units import Second
 from cable.words import msg
 from procedures.files import read_settings
+from procedures.programmes import Chosen, load_programme
 from procedures.run.conclusion import Ending, Particulars
 from procedures.run.folder import RECORD_NAME
 from procedures.run.launch import find_interrupted, free_space, resume_test, run_test
@@ -31,6 +32,7 @@ from rig.virtual.equipment import Equipment
 from rig.virtual.faults import FAULT_NAMES as FAULT_NAMES
 from rig.virtual.faults import Fault
 from rig.virtual.plant import Plant, Truth
+from rig.virtual.second_loop import beside
 
 DEMO_SAMPLE = Sample.model_validate(
     {
@@ -44,6 +46,7 @@ DEMO_SAMPLE = Sample.model_validate(
     }
 )
 
+_REFERENCE_M = 8.0
 _UNPACED_GAP: Second = 120.0  # for which a rig that runs flat out counts as having been left alone
 _LONGEST_GAP: Second = 86400.0  # by then any sample is cold
 
@@ -72,7 +75,13 @@ class Simulation(Settings):
     def plant(self, sample: Sample) -> Plant:
         return Plant(sample.cable, (Truth.realistic if self.realistic else Truth.typical)(sample.cable), self.seed)
 
-    def rig(self, sample: Sample, test: TestSettings | None = None, plant: Plant | None = None) -> VirtualRig:
+    def rig(
+        self,
+        sample: Sample,
+        test: TestSettings | None = None,
+        plant: Plant | None = None,
+        test_plant: Plant | None = None,
+    ) -> VirtualRig:
         """The virtual rig, on a stepped clock, to be entered with `with`."""
         return VirtualRig(
             sample.cable,
@@ -86,6 +95,7 @@ class Simulation(Settings):
             calibrated=self.calibrated,
             voltage_taps=self.voltage_taps,
             equipment=self.equipment,
+            test_plant=test_plant,
         )
 
     def surroundings(self, rig: VirtualRig, folder: Path, start: datetime | None = None) -> Surroundings:
@@ -123,15 +133,31 @@ def simulate(
     simulation: Simulation | None = None,
     test: TestSettings | None = None,
     particulars: Particulars | None = None,
+    programme: Chosen = None,
 ) -> Ending:
     """Run a whole test on a virtual rig, into a folder."""
     simulation, particulars = simulation or Simulation(), particulars or Particulars()
+    programme = load_programme(programme)
+    if programme.cycles:
+        sample, simulation, test = for_cycles(sample, simulation, test)
     if particulars.rest_attested_h is None:
         particulars = replace(particulars, rest_attested_h=24.0)  # the simulated sample begins in balance
     particulars = replace(particulars, checklist=True)  # and is made as the checklist says
     with simulation.rig(sample, test) as rig:
         around = simulation.surroundings(rig, Path(folder))
-        return run_test(sample, rig.rig_file, folder, particulars, around, simulation.model_dump(mode="json"))
+        return run_test(
+            sample, rig.rig_file, folder, particulars, around, simulation.model_dump(mode="json"), programme
+        )
+
+
+def for_cycles(
+    sample: Sample, simulation: Simulation, test: TestSettings | None
+) -> tuple[Sample, Simulation, TestSettings]:
+    """Heating cycles get a test loop, fewer scans, and no end heaters if the reference is long."""
+    sample = sample.model_copy(update={"length_m": _REFERENCE_M}) if sample == DEMO_SAMPLE else sample
+    usual = {"test_loop": "series"} | ({"heaters": "none"} if (sample.length_m or 0.0) >= 5 else {})
+    equipment = parse_settings(Equipment, usual | simulation.equipment.model_dump(exclude_defaults=True))
+    return sample, simulation.model_copy(update={"equipment": equipment}), test or TestSettings(scan_interval_s=15)
 
 
 def resume_simulation(folder: Path | str, particulars: Particulars | None = None, speed: float | None = None) -> Ending:
@@ -146,13 +172,16 @@ def resume_simulation(folder: Path | str, particulars: Particulars | None = None
     gap = (time.time() - saved["wall_time_s"]) * saved["speed"] if saved["speed"] else _UNPACED_GAP
     gap = min(max(gap, 1.0), _LONGEST_GAP)
     plant = simulation.plant(found.sample)
+    second = None if simulation.equipment.test_loop == "none" else beside(plant, simulation.seed)
     _replay(plant, folder, saved["time_s"] + gap)
-    with simulation.rig(found.sample, found.rig_file.test, plant) as rig:
+    if second:
+        _replay(second, folder, saved["time_s"] + gap, heated=False)
+    with simulation.rig(found.sample, found.rig_file.test, plant, second) as rig:
         start = datetime.fromtimestamp(saved["unix_time_s"] + gap, UTC)
         return resume_test(folder, rig.rig_file, particulars, simulation.surroundings(rig, folder, start))
 
 
-def _replay(plant: Plant, folder: Path, until: Second) -> None:
+def _replay(plant: Plant, folder: Path, until: Second, heated: bool = True) -> None:
     """Put a new plant through what the record says was done to the one that ended with its program."""
     with open_record(folder) as database:
         header = read_header(database)
@@ -161,7 +190,7 @@ def _replay(plant: Plant, folder: Path, until: Second) -> None:
     steps = np.diff(fields["time_s"], append=until)
     rows = zip(steps, held_current(header, scans), fields["left_heater"], fields["right_heater"], strict=True)
     for step, current, left, right in rows:
-        plant.step(min(step, watchdog), current, left, right)
+        plant.step(min(step, watchdog), current, left * heated, right * heated)
         if step > watchdog:
             plant.step(step - watchdog, 0.0)
 

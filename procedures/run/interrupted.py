@@ -71,7 +71,7 @@ def read_interrupted(folder: Path, rig_file: RigFile | None) -> Interrupted:
 
 def _kind(rig_file: RigFile) -> tuple[bool, ...]:
     """The log of a manual rig is made in another way, so one record cannot hold both."""
-    return rig_file.simulated, rig_file.source.is_manual, rig_file.source.current_is_typed
+    return rig_file.simulated, rig_file.source.is_manual, rig_file.source.current_is_typed, bool(rig_file.test_source)
 
 
 def _merged(recorded: RigFile, new: RigFile) -> RigFile:

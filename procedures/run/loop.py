@@ -4,7 +4,7 @@ import math
 import sqlite3
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -12,6 +12,7 @@ from cable.foreign import why
 from cable.units import Second
 from cable.words import Language, Text, msg
 from procedures.run import attendance
+from procedures.run.adviser import Adviser
 from procedures.run.checkpoint import checkpoint
 from procedures.run.conclusion import Ending
 from procedures.run.inbox import Inbox
@@ -69,6 +70,7 @@ class Loop:
         self._around, self._clock, self._notifier = bench.around, bench.around.clock, bench.notifier
         self._origin = self._clock.monotonic() - max(state.time, 0.0)
         self._inbox, self._signals = Inbox(self._record.folder, plan.max_current), Signals(self._cut_off)
+        self._adviser = Adviser(plan, self._record.folder, at_once=math.isinf(self._around.speed))
         self._censor = Censor(tables(self._rig_file))
         self._link = threading.RLock()  # to the source, which a closing window's thread also uses
         self._sent = Command()
@@ -83,7 +85,7 @@ class Loop:
     def run(self, session: Session, opening: Sequence[Notice]) -> Ending:
         """Drive the rig until the test ends. Every way out goes through the switch-off."""
         stale = [action.notice(done=action.is_remark) for action in self._inbox.take()]
-        with self._signals.caught(), self._notifier.pinging():
+        with self._signals.caught(), self._notifier.pinging(), closing(self._adviser):
             self._record.begin(session, [*stale, *opening], self._checkpoint(session.utc))
             try:
                 try:
@@ -107,9 +109,17 @@ class Loop:
         while self._state.outcome is None:
             self._heed_signals()
             self._scan()
+            self._consult()
             due = max(due + interval, self._now())
             if self._wait(due):
                 due = self._now()
+
+    def _consult(self) -> None:
+        """What a fit has found is in the record before any scan acts on it."""
+        state, notices = self._adviser.consult(self._state)
+        if notices:
+            self._take(state, notices)
+            self._commit()
 
     def _heed_signals(self) -> None:
         """A closed window raises nothing by itself, and a library may have swallowed a signal's exception."""
@@ -173,7 +183,7 @@ class Loop:
 
     def _absence(self) -> Second | None:
         """For how long the operator has done nothing, where and while that matters."""
-        matters = self._rig_file.source.needs_attendance and self._state.phase is not Phase.COOL
+        matters = self._rig_file.source.needs_attendance and not self._state.winding_down
         return self._state.time - self._attended if matters and self._state.outcome is None else None
 
     def _look_for_the_operator(self) -> None:
@@ -331,7 +341,7 @@ class Loop:
                 if on_a_channel:
                     self._rig.logger.scan()
                 state = self._rig.source.read()
-                if not state.enabled and state.current < LEAST_CURRENT:
+                if not state.enabled and max(state.current, state.test_current or 0.0) < LEAST_CURRENT:
                     return True
             if self._now() >= deadline:
                 return False

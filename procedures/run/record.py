@@ -12,13 +12,16 @@ from typing import Any
 
 from cable.errors import InputError
 from cable.foreign import why
-from cable.settings import refuse_newer
+from cable.places import TEST_CURRENT
+from cable.settings import parse_settings, refuse_newer
 from cable.units import Second
 from cable.words import msg
 from procedures.run import chain
 from procedures.run.folder import RECORD_NAME, is_run, sqlite_uri
+from rig.control.course import Design
 from rig.control.notices import Notice
 from rig.instruments import Command, SourceState
+from rig.programme import STANDARD, Programme
 
 FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"heat")
@@ -72,7 +75,9 @@ def columns(sensors: Iterable[str]) -> list[str]:
 class Record:
     """The writer. Each call is one transaction, so a reader or a crash sees all of it or none."""
 
-    def __init__(self, folder: Path, sensors: Sequence[str], durable: bool) -> None:
+    def __init__(self, folder: Path, sensors: Sequence[str], durable: bool, test_loop: bool = False) -> None:
+        """With `test_loop`, each scan also has the current of a second source."""
+        self._test_loop = test_loop
         self.folder, self._sensors, self._session = folder, tuple(sensors), 0
         self.database = sqlite3.connect(folder / RECORD_NAME, timeout=5)
         self.database.execute("PRAGMA journal_mode = WAL")
@@ -80,14 +85,30 @@ class Record:
         self.database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
         (folder / _RESERVE_NAME).write_bytes(bytes(range(256)) * (_RESERVE_SIZE // 256))
 
-    def create(self, sample: object, rest_attested_h: float | None, simulation: object) -> None:
+    def create(
+        self,
+        sample: object,
+        rest_attested_h: float | None,
+        simulation: object,
+        programme: Programme = STANDARD,
+        design: Design | None = None,
+    ) -> None:
         """Lay out a new record. It is committed with its first session."""
-        schema = _SCHEMA.format(sensors=", ".join(f"{column} REAL" for column in columns(self._sensors)))
+        schema = _SCHEMA.format(
+            sensors=", ".join(
+                f"{column} REAL" for column in columns([*self._sensors, *[TEST_CURRENT] * self._test_loop])
+            )
+        )
         self.database.executescript(
             f"BEGIN; PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION}; {schema}"
         )
         described = json.dumps(sample), json.dumps(self._sensors), rest_attested_h, json.dumps(simulation)
         self.database.execute("INSERT INTO run VALUES (?, ?, ?, ?)", described)
+        if programme != STANDARD:
+            self.database.execute("CREATE TABLE programme (definition TEXT NOT NULL, design TEXT)")
+            designed = design and json.dumps({"hold_s": design.hold, "cool_s": design.cool})
+            defined = programme.model_dump_json(exclude_none=True)
+            self.database.execute("INSERT INTO programme VALUES (?, ?)", (defined, designed))
         chain.start_chain(self.database)  # last: it links all that is there
         chain.seal(self.database)
 
@@ -117,7 +138,8 @@ class Record:
             angle = None if source.phase is None else math.degrees(source.phase)
             measured = [source.current, source.voltage, angle, sum(flag << bit for bit, flag in enumerate(flags))]
         commanded = sent.enabled, sent.current, sent.left_heater, sent.right_heater
-        return [row.phase, *measured, *commanded, *map(raw.get, self._sensors)]
+        second = [source and source.test_current] * self._test_loop
+        return [row.phase, *measured, *commanded, *map(raw.get, self._sensors), *second]
 
     def make_room(self) -> None:
         """Give back the reserve and SQLite's log, so that a full disk still has room for the reason of the trip."""
@@ -217,6 +239,8 @@ class Header:
     simulation: dict[str, Any] | None  # of a demo
     sessions: dict[int, Session]
     checkpoint: dict[str, Any]
+    programme: Programme = STANDARD
+    design: Design | None = None
 
     @property
     def latest(self) -> Session:
@@ -232,7 +256,25 @@ def read_header(database: sqlite3.Connection) -> Header:
         )
     }
     checkpoint = json.loads(database.execute("SELECT state FROM checkpoint").fetchone()[0])
-    return Header(json.loads(sample), tuple(json.loads(sensors)), rest, json.loads(simulation), sessions, checkpoint)
+    return Header(
+        json.loads(sample),
+        tuple(json.loads(sensors)),
+        rest,
+        json.loads(simulation),
+        sessions,
+        checkpoint,
+        *_programme(database),
+    )
+
+
+def _programme(database: sqlite3.Connection) -> tuple[Programme, Design | None]:
+    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'programme'").fetchone():
+        return STANDARD, None
+    definition, design = database.execute("SELECT definition, design FROM programme").fetchone()
+    times = json.loads(design or "null")
+    return parse_settings(Programme, json.loads(definition), RECORD_NAME), times and Design(
+        times["hold_s"], times["cool_s"]
+    )
 
 
 def is_manual(source: Mapping[str, Any]) -> bool:

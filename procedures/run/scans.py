@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cable.places import TEST_CURRENT
 from cable.settings import parse_settings
 from cable.units import Array
 from procedures.run.folder import RECORD_NAME
@@ -30,7 +31,8 @@ class Scans:
 
 def read_scans(database: sqlite3.Connection, header: Header, ids: list[int] | None = None) -> Scans:
     """Every scan, or those with the given ids. NULL becomes NaN."""
-    names = [*_FIELDS, _PHASE, *columns(header.sensors)]
+    fields = (*_FIELDS, TEST_CURRENT) if header.programme.cycles else _FIELDS
+    names = [*fields, _PHASE, *columns(header.sensors)]
     where = "" if ids is None else "WHERE id IN (SELECT value FROM json_each(?))"
     found = database.execute(
         f"SELECT {', '.join(names)} FROM scans {where} ORDER BY id", () if ids is None else (json.dumps(ids),)
@@ -38,9 +40,9 @@ def read_scans(database: sqlite3.Connection, header: Header, ids: list[int] | No
     chunks = [np.empty((0, len(names)))]
     while rows := found.fetchmany(10_000):
         chunks.append(np.array(rows, dtype=float))
-    table, first = np.concatenate(chunks).T.copy(), len(_FIELDS) + 1
+    table, first = np.concatenate(chunks).T.copy(), len(fields) + 1
     return Scans(
-        dict(zip((*_FIELDS, "phase"), table[:first], strict=True)),
+        dict(zip((*fields, "phase"), table[:first], strict=True)),
         dict(zip(header.sensors, table[first:], strict=True)),
     )
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cable.errors import InputError
-from cable.places import Place
+from cable.places import TEST_CURRENT, Place, on_test_loop
 from cable.sample import Sample
 from cable.settings import parse_settings
 from cable.units import Array
@@ -18,6 +18,7 @@ from inversion.log import Log
 from procedures.logs.export import write_log
 from procedures.results.run_facts import Certificate, Event, Instrument, Interruption, RunFacts, SensorKind
 from procedures.run.folder import RECORD_NAME
+from procedures.run.programme_facts import fitted_until, programme_facts
 from procedures.run.record import Header, has_watchdog, is_manual, is_typed, open_record, read_header
 from procedures.run.scans import Scans, calibrated, calibrations, held_current, read_scans, without_dropped
 from rig.control.interlocks import LEAST_CURRENT
@@ -48,7 +49,7 @@ def read_run(folder: Path | str) -> StoredRun:
         header = read_header(database)
         scans = _some_scans(database, header, folder)
         log = log_of(database, header, scans)
-        sample, remarks = _with_resistance(header, scans, log, folder)
+        sample, remarks = _with_resistance(header, scans, log, folder, fitted_until(database))
         settings = parse_settings(TestSettings, header.latest.rig["test"], folder / RECORD_NAME)
         return StoredRun(log, sample, _facts(database, header, settings, log, remarks), _digest(scans), settings)
 
@@ -72,6 +73,7 @@ def export_log(folder: Path | str, path: Path | str, *, raw: bool = False, repla
     extra |= {
         name: fields[name] for name in ("enabled", "command_a", "left_heater", "right_heater", "voltage_v", "phase_deg")
     }
+    extra |= {name: fields[name] for name in fields.keys() & {TEST_CURRENT}}
     write_log(Log(fields["time_s"], fields["current_a"], scans.raw), path, extra=extra, replace=replace)
     return len(fields["time_s"])
 
@@ -122,17 +124,21 @@ def _log(header: Header, scans: Scans, readings: dict[str, Array]) -> Log:
         if dropped < time[last + 1] and not stayed_on:
             rows.append(last + 1)
             times.append(dropped)
-    sensors = {name: np.insert(values, rows, np.nan) for name, values in readings.items()}
+    sensors = {
+        name: np.insert(values, rows, np.nan)
+        for name, values in readings.items()
+        if header.programme.cycles or not on_test_loop(name)
+    }
     return Log(np.insert(time, rows, times), np.insert(current, rows, 0.0), sensors)
 
 
-def _with_resistance(header: Header, scans: Scans, log: Log, folder: Path) -> tuple[Sample, list[Text]]:
+def _with_resistance(header: Header, scans: Scans, log: Log, folder: Path, until: float) -> tuple[Sample, list[Text]]:
     """The sample, with the a.c. resistance that the rig measured at the highest temperature (eq. 9)."""
     sample, fields = parse_settings(Sample, header.sample, folder / RECORD_NAME), scans.fields
     taps = header.latest.rig["source"].get("voltage_taps_m")
     temperature = log.mean(Place.CONDUCTOR)[np.searchsorted(log.time, fields["time_s"])]
     active = fields["voltage_v"] * np.cos(np.radians(fields["phase_deg"]))
-    usable = np.isfinite(active + temperature) & (fields["current_a"] > 5 * LEAST_CURRENT)
+    usable = np.isfinite(active + temperature) & (fields["time_s"] <= until) & (fields["current_a"] > 5 * LEAST_CURRENT)
     if taps is None or usable.sum() < 10:
         return sample, []
     rows = usable & (temperature > np.percentile(temperature[usable], 90) - 1)
@@ -181,6 +187,7 @@ def _facts(
     instruments = [Instrument(role=role, identity=name) for session in sessions for role, name in session.instruments]  # type: ignore[arg-type]
     guarded = all(has_watchdog(session.rig["source"]) for session in sessions)
     return RunFacts(
+        programme=programme_facts(database, header),
         by_hand=is_manual(first.rig["source"]),
         current_typed=is_typed(first.rig["source"]),
         has_watchdog=guarded,
@@ -204,6 +211,7 @@ def _facts(
                 current_known=guarded or time - since < _UNSEEN or not log.current[log.time <= since][-1:].any(),
             )
             for (since, time), limit in zip(gaps, limits, strict=False)
+            if since < fitted_until(database)
         ),
         dropped_sensors=tuple(dict.fromkeys([*dropped, *_silent(header)])),
         largest_end_difference_k=header.checkpoint["largest_end_difference_k"],

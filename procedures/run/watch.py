@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
-from cable.places import Place
+from cable.places import Place, on_test_loop
 from cable.units import Array
 from cable.words import Language, Text, msg
 from inversion.log import Log
@@ -117,10 +117,33 @@ class Status:
     instruction: Instruction | None = None  # on a manual rig
     held_back: Text | None = None  # why less current flows than the heating could use
     paused_at_c: float | None = None
+    programme: str = "standard"
+    stage: int | None = None  # counted from 1; a record of format 1 does not say
+    stages: int = 4
+    cycle: int = 0  # the number of the present one, with those that were interrupted
+    cycles_done: int = 0
+    cycles: int = 0  # that are needed
+    comes_on_again: bool = False  # the current is off, and the programme will switch it on
+    test_surface_c: float | None = None
 
     @property
     def is_manual(self) -> bool:
         return self.instruction is not None
+
+    @property
+    def position(self) -> Text | None:
+        """Where a programme other than `standard` stands."""
+        if self.programme == "standard" and self.stages == 4:
+            return None
+        if self.cycle:
+            return msg(
+                "{name}, cycle {cycle} ({done} of {needed} done)",
+                name=self.programme,
+                cycle=self.cycle,
+                done=self.cycles_done,
+                needed=self.cycles,
+            )
+        return msg("{name}, stage {stage} of {count}", name=self.programme, stage=self.stage, count=self.stages)
 
     def as_json(self) -> dict[str, object]:
         fields = {key: value.isoformat() if isinstance(value, datetime) else value for key, value in vars(self).items()}
@@ -158,9 +181,11 @@ def status(folder: Path | str) -> Status:
     claimed = claimed or (outcome is None and is_claimed(folder))  # or one that has just begun
     live, left = claimed and (outcome is None or saved.get("awaiting_off", False)), saved["time_left_s"]
     source, held_back = header.latest.rig["source"], saved.get("held_back")
+    course = saved.get("course", {})
     driven_bare = not (has_watchdog(source) or is_manual(source))
     newest = {name: _newest(values) for name, values in scans.fields.items()}
     readings = {name: _newest(values) for name, values in calibrated(header, scans).items()}
+    on_test = [value for name, value in readings.items() if on_test_loop(name) and value is not None]
     paced = live and math.isfinite(speed)
     finish = datetime.fromtimestamp(saved["wall_time_s"] + left / speed, UTC) if paced and left is not None else None
     return Status(
@@ -176,8 +201,8 @@ def status(folder: Path | str) -> Status:
         paused=saved["paused"],
         time_s=max(saved["time_s"], 0.0),
         held_s=saved["held_s"],
-        hold_s=settings["hold_h"] * 3600,
-        target_c=settings["target_c"],
+        hold_s=course.get("hold_s", settings["hold_h"] * 3600),
+        target_c=course.get("target_c", settings["target_c"]),
         phase_left_s=saved["phase_left_s"],
         time_left_s=left,
         expected_finish_utc=finish,
@@ -213,6 +238,14 @@ def status(folder: Path | str) -> Status:
         instruction=Instruction(**saved["instruction"]) if "instruction" in saved else None,
         held_back=Text(*held_back[1:]) if held_back and live and outcome is None else None,
         paused_at_c=saved.get("paused_at_c"),
+        programme=header.programme.name,
+        stage=course.get("stage"),
+        stages=len(header.programme.stage),
+        cycle=course.get("cycle", 0),
+        cycles_done=course.get("cycles_done", 0),
+        cycles=course.get("cycles", 0),
+        comes_on_again=live and not phase.powered and course.get("more", False),
+        test_surface_c=sum(on_test) / len(on_test) if on_test else None,
     )
 
 

@@ -8,7 +8,7 @@ from cable.units import Ampere
 from cable.words import msg, verbatim
 from rig.control.notices import Notice, Phase, notice
 from rig.control.plan import Plan
-from rig.control.sequence import end, enter
+from rig.control.stages import begin, end, give_up
 from rig.control.state import State
 
 ActionKind: TypeAlias = Literal[
@@ -96,21 +96,22 @@ def act(plan: Plan, state: State, action: Action) -> tuple[State, list[Notice]]:
     done, phase = action.notice(), state.phase
     match action.kind:
         case "hold" if not state.paused:
-            here = min(state.estimate.temperature, plan.settings.target_c) if state.estimate else None
+            here = min(state.estimate.temperature, state.step(plan).target) if state.estimate else None
             return replace(state, paused=True, paused_at=here if phase is Phase.HEAT else None), [done]
         case "release" if state.paused:
             return replace(state, paused=False, paused_at=None), [done]
         case "start" if phase is Phase.REST and state.estimate:
-            heating = replace(enter(state, Phase.HEAT), warming_ends=True)
-            return heating, [done, notice(Phase.HEAT, value=plan.heating_current)]
-        case "holding-current" if phase is not Phase.COOL:
+            started, notices = begin(plan, state, 1)
+            return replace(started, warming_ends=started.phase.powered), [done, *notices]
+        case "holding-current" if not state.winding_down:
             return replace(state, by_hand=action.value), [done]
         case "present":
             return state, [done]
         case "lead" if action.value:
             return replace(state, lead=action.value), [done]
         case "stop" if phase.powered:
-            return replace(enter(state, Phase.COOL), stopping=True), [done, notice(Phase.COOL)]
+            cooling, notices = give_up(plan, state, asked=True)
+            return cooling, [done, *notices]
         case "stop":
             return end(state, "stopped"), [done, notice("stopped")]
         case "abort":

@@ -13,6 +13,7 @@ from rig.control.notices import Alarm, Notice, Phase, notice
 from rig.control.plan import Plan
 from rig.control.settings import END_DIFFERENCE_LIMIT
 from rig.control.state import Scan, State
+from rig.control.two_loops import lead_of_test_loop, sound_on_test_loop
 
 _CLEARS_AT = 0.8  # of its limit, so that noise at the limit does not raise one alarm over and over
 _LASTING = 120.0  # s
@@ -84,7 +85,7 @@ def _conditions(plan: Plan, now: State, scan: Scan) -> Iterator[_Found]:
         yield alarm(Alarm.SOURCE_SILENT, reason=scan.source_error)
     if scan.source and scan.source.trouble is not None:
         yield alarm(Alarm.DEVICE_SILENT, reason=scan.source.trouble)
-    if now.phase is Phase.COOL and scan.source and (scan.source.emergency_stop or scan.source.fault):
+    if now.winding_down and scan.source and (scan.source.emergency_stop or scan.source.fault):
         yield alarm(Alarm.SOURCE_STOPPED)
     for name, channel in now.sensors.channels.items():
         if name in now.sensors.dropped:
@@ -93,11 +94,20 @@ def _conditions(plan: Plan, now: State, scan: Scan) -> Iterator[_Found]:
         elif math.isnan(channel.value):
             yield alarm(Alarm.NO_READING, name)
     places, settings = now.sensors.places, plan.settings
-    for end, gap in now.sensors.ahead.items() if scan.sent.current > 0 else ():
+    for end, gap in now.sensors.ahead.items() if scan.sent.current > 0 and _levels_ends(plan, now) else ():
         if past(Alarm.END_DIFFERENCE, end, gap, END_DIFFERENCE_LIMIT):
             yield alarm(Alarm.END_DIFFERENCE, end, place=PLACE_NAMES[end], value=gap, limit=END_DIFFERENCE_LIMIT)
-    if now.phase is Phase.REST and places and past(Alarm.UNBALANCED, "", imbalance(now), settings.rest_balance_k):
-        yield alarm(Alarm.UNBALANCED, value=imbalance(now), limit=settings.rest_balance_k)
+    if now.phase is Phase.REST and places and past(Alarm.UNBALANCED, "", imbalance(now), plan.steps[0].band):
+        yield alarm(Alarm.UNBALANCED, value=imbalance(now), limit=plan.steps[0].band)
+    for name in (name for name in plan.test_sensors if scan.readings and name not in sound_on_test_loop(plan, scan)):
+        yield alarm(Alarm.NO_READING, name)
+    if past(Alarm.LOOPS_DIFFER, "", lead := lead_of_test_loop(plan, now, scan), settings.test_surface_k / 2):
+        yield alarm(Alarm.LOOPS_DIFFER, value=lead)
     drift = places[Place.AMBIENT] - now.estimate.room if now.estimate and Place.AMBIENT in places else 0.0
-    if past(Alarm.ROOM_DRIFT, "", drift, settings.room_tolerance_k):
+    if past(Alarm.ROOM_DRIFT, "", drift, settings.room_tolerance_k) and not plan.follows_the_room:
         yield alarm(Alarm.ROOM_DRIFT, value=drift)
+
+
+def _levels_ends(plan: Plan, now: State) -> bool:
+    """Whether the standard's limit for the ends applies."""
+    return plan.programme.cycles is None and not now.course.fitted

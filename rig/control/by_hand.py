@@ -66,7 +66,7 @@ def advise(plan: Plan, hand: Hand, last: Guide, state: State, flowing: Ampere, m
     elif state.estimate and not state.resumed:
         scale = state.estimate.scale if last.scale is None else last.scale
         scale -= math.expm1((last.time - state.time) / _SMOOTHING) * (state.estimate.scale - scale)
-        target = plan.settings.target_c if state.paused_at is None else state.paused_at
+        target = state.aim(plan)
         outlook = _Outlook(plan, hand, replace(state.estimate, scale=scale), target, ceiling)
         guide = _steer(
             outlook, replace(guide, scale=scale), flowing, plan.ceiling(state.time_above), first=last.scale is None
@@ -144,7 +144,7 @@ class _Outlook:
 
     def lasts(self, current: Ampere, can_rise: bool = True) -> tuple[Second, int]:
         """How long the conductor stays in its band, and whether it leaves above (1), below (-1) or not at all (0)."""
-        band, estimate, elapsed = _BAND * self.plan.settings.hold_band_k, self.estimate, 0.0
+        band, estimate, elapsed = _BAND * self.plan.steps[2].band, self.estimate, 0.0
         start = estimate.temperature
         if can_rise and current < _SLACK * self.ceiling and self._is_far():
             return 0.0, -1

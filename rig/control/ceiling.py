@@ -24,7 +24,7 @@ Reason: TypeAlias = Callable[[Ampere], Notice]
 
 def hold_back(plan: Plan, now: State, scan: Scan, estimate: Estimate, wanted: Ampere) -> tuple[Ampere, Notice | None]:
     """As much of the wanted current as may flow, and why if that is less."""
-    wanted, ceiling = min(wanted, plan.heating_current), plan.ceiling(now.time_above)
+    wanted, ceiling = min(wanted, plan.most(now.phase)), plan.ceiling(now.time_above, now.phase)
     limit = plan.max_current if ceiling > plan.prolonged_current else plan.prolonged_current
     trimmed = min(ceiling, (HEADROOM + 0.004) * limit / now.gain)
     lowest, reason = min(_ceilings(plan, now, estimate, trimmed, limit), key=lambda found: found[0])
@@ -41,7 +41,7 @@ def because(words: str, **values: object) -> Reason:
 def _ceilings(
     plan: Plan, now: State, estimate: Estimate, ceiling: Ampere, limit: Ampere
 ) -> Iterator[tuple[Ampere, Reason]]:
-    prolonged = plan.ceiling(now.time_above) < plan.heating_current
+    prolonged = plan.ceiling(now.time_above, now.phase) < plan.most(now.phase)
     yield ceiling, because("prolonged-limit" if prolonged else "limit", limit=limit)
     found = now.calorimetry
     if not found.proved:

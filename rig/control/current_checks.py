@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from cable.units import Ampere, Second
@@ -33,8 +34,8 @@ def meters_differ(plan: Plan, source: SourceState, moved: Ampere = 0.0) -> bool:
 
 
 def check_source(plan: Plan, last: State, now: State, scan: Scan) -> Iterator[Suspicion]:
-    """While cooling the source is not needed, so only a current that should not be there ends the test."""
-    source, needed = scan.source, last.phase is not Phase.COOL or scan.sent.enabled
+    """In the last cooling the source is not needed, so only a current that should not be there ends the test."""
+    source, needed = scan.source, not last.winding_down or scan.sent.enabled
     if needed and scan.source_error is not None:
         silent = scan.time - last.watch.suspicions.get("source", (scan.time, 0))[0]
         lost = partial(notice, Trip.SOURCE_LINK, value=silent, reason=scan.source_error)
@@ -54,6 +55,13 @@ def check_source(plan: Plan, last: State, now: State, scan: Scan) -> Iterator[Su
         both = partial(notice, Trip.METERS_DISAGREE, value=source.current, other=source.check_current or 0.0)
         yield Suspicion("meters", both, scans=1 if highest(source) > _over_the_limit(plan) else 3)
     yield from _against_the_command(plan, last, scan, source)
+    if source.test_current is not None:
+        second = replace(source, current=source.test_current, test_current=None)
+        for each in _against_the_command(plan, last, scan, second):
+            wrong = partial(
+                notice, Trip.CURRENT_MISMATCH, words="test-current", value=second.current, limit=scan.sent.current
+            )
+            yield each._replace(key=f"test {each.key}", trip=wrong)
     found = now.calorimetry
     if found.told and found.over and scan.sent.enabled and not plan.hardware.by_hand:
         if found.ratio > _MOST_RATIO:
@@ -70,7 +78,7 @@ def _against_the_command(plan: Plan, last: State, scan: Scan, source: SourceStat
     elif plan.hardware.by_hand:
         if last.phase is Phase.REST and source.current > LEAST_CURRENT:
             yield Suspicion("current", partial(mismatch, limit=0.0), scans=3, time=20.0)
-    elif is_surge(plan, last, scan.sent, source):
+    elif is_surge(plan, last, scan.sent, replace(source, test_current=None) if source.test_current else source):
         yield Suspicion("surge", mismatch)
     else:
         low, high, margin = _expected(plan, last, scan.sent)
@@ -93,6 +101,8 @@ def _expected(plan: Plan, state: State, sent: Command) -> tuple[Ampere, Ampere, 
 def is_surge(plan: Plan, state: State, sent: Command, source: SourceState) -> bool:
     """Whether the current is so far above its command that it cannot wait for a second scan."""
     _, high, margin = _expected(plan, state, sent)
+    if (source.test_current or 0.0) > source.current:
+        source = replace(source, current=source.test_current or 0.0)
     if plan.hardware.by_hand or source.current <= high + margin:
         return False
     if source.current > min(_over_the_limit(plan), 1.5 * high + 5 * margin):

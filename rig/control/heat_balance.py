@@ -78,16 +78,22 @@ def _through_insulation(
     """Catch sensors that creep out so slowly that the loop takes their error for a loss, and makes it up.
 
     At a steady temperature or current the flow for each kelvin across the insulation can only fall, as the insulation
-    stops storing heat. A draught or a colder room raises flow and drop alike.
+    stops storing heat. A draught or a colder room raises flow and drop alike. Heating cycles may have no sensor on
+    the insulation, and then the surface bears witness.
     """
-    witnesses = now.sensors.trusted.get(Place.INSULATION, ())
+    outer = Place.SURFACE if plan.follows_the_room and Place.INSULATION not in plan.groups else Place.INSULATION
+    witnesses = now.sensors.trusted.get(outer, ())
     outside = median_low(now.sensors.channels[name].value for name in witnesses) if witnesses else math.inf
     across, weight = max(estimate.temperature - outside, 0.0), -math.expm1(-step / plan.model.inner_time)
     flow, drop = balance.flow + weight * (flow - balance.flow), balance.drop + weight * (across - balance.drop)
     settled = witnesses == balance.witnesses and flow > 0 and across > _LEAST_DROP and drop > _SMOOTHED * across
     # Sensors that creep out may keep the loop short of its aim for ever, so this must not wait for a hold.
     aim = now.aim(plan)
-    arrived = aim == balance.aim and (balance.arrived or abs(aim - estimate.temperature) < _ARRIVED)
+    arrived = (
+        now.phase is not Phase.LOAD
+        and aim == balance.aim
+        and (balance.arrived or abs(aim - estimate.temperature) < _ARRIVED)
+    )
     even = abs(current - balance.current) <= _EVEN * current
     steady = now.by_hand is None and (arrived or (even and balance.even_for > 3 * plan.model.inner_time))
     balance = replace(

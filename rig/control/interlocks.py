@@ -18,6 +18,7 @@ from rig.control.settings import END_DIFFERENCE_LIMIT
 from rig.control.state import ENDS, Balance, Scan, State, Watch
 from rig.control.stillness import check_frozen, frozen_notice, unanswered, unshown
 from rig.control.suspicion import Suspicion
+from rig.control.two_loops import check_test_loop
 
 _AHEAD, _FAR_AHEAD = 0.45, 1.5  # K by which an end leads the middle when the current eases, and when that has failed
 _END_TRIP = 5.0  # K between an end and the middle
@@ -53,7 +54,7 @@ def inspect(plan: Plan, last: State, now: State, scan: Scan) -> tuple[Watch, Not
     else:
         found += [*_over_temperature(plan, last, now, watch), *check_frozen(plan, now, watch)]
         found += [*_lost(plan, last, now), *_out_of_balance(plan, now, scan, watch.balance)]
-        found += _ends(plan, now, scan, watch)
+        found += [*_ends(plan, now, scan, watch), *check_test_loop(plan, now, scan)]
     for suspicion in found:
         since, scans = was.suspicions.get(suspicion.key, (scan.time, 0))
         suspicions[suspicion.key] = since, scans + 1
@@ -174,7 +175,7 @@ def _out_of_balance(plan: Plan, now: State, scan: Scan, balance: Balance) -> Ite
     slack = _BY_HAND if plan.hardware.by_hand else 1.0
     if balance.missing_rise > slack * _UNEXPLAINED_RISE:
         yield Suspicion("warming", partial(_not_warming, now, balance.missing_since))
-    elif balance.hidden_rise > slack * plan.settings.over_temperature_k:
+    elif balance.hidden_rise > slack * plan.settings.over_temperature_k * (1 if Place.INSULATION in plan.groups else 2):
         yield Suspicion("warming", partial(notice, Trip.NOT_WARMING, since=balance.hidden_since))
     elif balance.surplus_rise > slack * _UNEXPLAINED_RISE:
         read = highest(scan.source) if scan.source else scan.sent.current
@@ -184,7 +185,7 @@ def _out_of_balance(plan: Plan, now: State, scan: Scan, balance: Balance) -> Ite
 def _lost(plan: Plan, last: State, now: State) -> Iterator[Suspicion]:
     """The middle may lose one sensor of three; an end needs one. With the current off, the rest are worth logging."""
     sensors = now.sensors
-    for place in CONDUCTOR_PLACES if now.phase is not Phase.COOL else ():
+    for place in CONDUCTOR_PLACES if not now.winding_down else ():
         wired, trusted = plan.groups.get(place, ()), sensors.trusted.get(place, ())
         needed = max(len(wired) - 1, 1) if place is Place.CONDUCTOR else min(len(wired), 1)
         if len(trusted) < needed:

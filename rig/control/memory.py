@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from rig.control.calorimetry import Calorimetry
+from rig.control.course import Findings, Progress
 from rig.control.state import State
 
 
@@ -15,6 +16,7 @@ def remembered(state: State) -> dict[str, Any]:
         "heat_ratio": found.ratio,
         "sensor_lag_s": found.lag,
         "controller_trims_k": list(state.trims),
+        "course": vars(state.course) | {"findings": vars(state.course.findings)},
         "clamps_ohm": {
             place: [clamp.resistance, clamp.uncertainty]
             for place, clamp in state.clamps.found.items()
@@ -31,4 +33,8 @@ def recalled(state: State, saved: Mapping[str, Any] | None) -> State:
     if not saved:
         return state
     found = Calorimetry(saved["heat_ratio"], saved["sensor_lag_s"])
-    return replace(state, trims=tuple(saved["controller_trims_k"]), calorimetry=found)
+    course = saved.get("course", {})
+    told = course.get("findings", {})
+    findings = Findings(**told | {"currents": tuple(map(tuple, told.get("currents", ())))})
+    progress = Progress(**course | {"findings": findings})
+    return replace(state, trims=tuple(saved["controller_trims_k"]), calorimetry=found, course=progress)

@@ -17,10 +17,11 @@ class Phase(StrEnum):
     HOLD = "hold"
     COOL = "cool"
     DONE = "done"
+    LOAD = "load"  # a set current
 
     @property
     def powered(self) -> bool:
-        return self in (Phase.HEAT, Phase.HOLD)
+        return self in (Phase.HEAT, Phase.HOLD, Phase.LOAD)
 
 
 PHASE_NAMES = {
@@ -29,6 +30,7 @@ PHASE_NAMES = {
     Phase.HOLD: msg("Holding"),
     Phase.COOL: msg("Cooling"),
     Phase.DONE: msg("Ended"),
+    Phase.LOAD: msg("Set current"),
 }
 
 
@@ -55,6 +57,7 @@ class Trip(StrEnum):
     NOT_AT_REST = "not-at-rest"
     OUT_OF_REACH = "out-of-reach"
     TARGET_NOT_REACHED = "target-not-reached"
+    TEST_LOOP_HOT = "test-loop-hot"
     PROGRAM_FAULT = "program-fault"
 
 
@@ -77,6 +80,12 @@ class Alarm(StrEnum):
     METER_DOUBTED = "meter-doubted"
     HEATER_BOUNDED = "heater-bounded"
     DEVICE_SILENT = "device-silent"
+    CYCLE_INTERRUPTED = "cycle-interrupted"
+    LOAD_INTERRUPTED = "load-interrupted"
+    LOAD_TOO_HIGH = "load-too-high"
+    COOLING_SLOWLY = "cooling-slowly"
+    LOOPS_DIFFER = "loops-differ"
+    NO_PREDICTION = "no-prediction"
 
 
 HELD_BACK = "held-back"
@@ -211,10 +220,31 @@ _WORDS: dict[str, Text] = {
     Phase.HEAT: msg("Heating at up to {value:.0f} A"),
     Phase.HOLD: msg("Holding {limit:g} °C for {value:g} h"),
     Phase.COOL: msg("Current off; cooling"),
+    Phase.LOAD: msg("Carrying {value:.0f} A for {other:g} h"),
+    "until-hot": msg("Carrying {value:.0f} A until the conductor reaches {limit:g} °C"),
+    "paced": msg("Heating to {limit:g} °C in {value:g} h"),
+    "until-certain": msg("Holding {limit:g} °C until the uncertainty is small enough"),
+    "predict": msg("Fitting the record, to predict what follows"),
+    "cycle-began": msg("Cycle {subject} begins; {value:.0f} are complete"),
+    Alarm.CYCLE_INTERRUPTED: msg("Cycle {subject} was interrupted. It does not count, and is made up at the end"),
+    Alarm.LOAD_INTERRUPTED: msg("The overload was interrupted, so its time cannot be measured"),
+    Alarm.LOAD_TOO_HIGH: msg("The set current has taken the conductor to {limit:g} °C, so the test ends early"),
+    Alarm.COOLING_SLOWLY: msg("The conductor is still too warm an hour after its time, and the cooling goes on"),
+    Alarm.NO_PREDICTION: msg("No prediction could be made ({reason}), so the rest of the programme is left out"),
+    Alarm.LOOPS_DIFFER: msg("The test loop's surface is {value:+.1f} K from the reference loop's"),
+    Trip.TEST_LOOP_HOT: msg(
+        "The test loop's surface is {value:.1f} K above the reference loop's, so its conductor may be too hot. "
+        "Check both currents, and that both loops cool alike"
+    ),
+    "test-current": msg(
+        "The test loop's current is {value:.0f} A where {limit:.0f} A was commanded. "
+        "Check its source, its loop and its meter"
+    ),
     "prolonged": msg("The current is limited to {value:.0f} A for prolonged running"),
     "automatic": msg("The loop has taken the current back, to keep the target"),
     "finished": msg("The test is finished"),
     "stopped": msg("The test ended early, at the operator's request"),
+    "given-up": msg("The test ended early, for the reason that an alarm has given"),
     "aborted": msg("The test was aborted"),
     "signal": msg("The program was told to end ({reason}), and the test was aborted"),
     "off": msg("The PLC confirms that the current is off"),

@@ -50,6 +50,7 @@ class TestSettings(Settings):
     end_lead_k: float = Field(default=5.0, ge=1, le=20)
 
     over_temperature_k: float = Field(default=3.0, ge=1, le=10)  # above target_c
+    test_surface_k: float = Field(default=8.0, ge=1, le=30)  # by which a test loop may be above its reference
     sensor_spread_k: float = Field(default=2.0, ge=0.3, le=10)
     current_tolerance_percent: float = Field(default=10.0, ge=2, le=30)
     link_grace_s: float = Field(default=60.0, ge=0, le=300)

@@ -10,6 +10,7 @@ from cable.units import Ampere, Celsius, Kelvin, Second, WattPerMetre
 from cable.words import Text
 from rig.control.calorimetry import Calorimetry
 from rig.control.clamps import Clamps
+from rig.control.course import Progress, Step
 from rig.control.loops import Estimate
 from rig.control.notices import Notice, Phase
 from rig.control.plan import Plan
@@ -127,7 +128,22 @@ class State:
     trims: tuple[Kelvin, Kelvin] = (0.0, 0.0)  # added to the setpoints of the ends' own controllers
     said: Mapping[str, Second] = field(default_factory=dict)  # when each reason for holding back was last recorded
     doubts: Mapping[str, Second] = field(default_factory=dict)  # since when each slow alarm's condition has held
+    course: Progress = field(default_factory=Progress)
+
+    def stage(self, plan: Plan) -> int:
+        """Counted from 0. A state that has only a phase, as in a record of format 1, is in its first such stage."""
+        if plan.steps[self.course.stage].phase is self.phase:
+            return self.course.stage
+        return next((n for n, step in enumerate(plan.steps) if step.phase is self.phase), self.course.stage)
+
+    def step(self, plan: Plan) -> Step:
+        return plan.steps[self.stage(plan)]
+
+    @property
+    def winding_down(self) -> bool:
+        """The current is off for good, so all that is left to lose is the log of the cooling."""
+        return self.phase is Phase.COOL and not self.course.more
 
     def aim(self, plan: Plan) -> Celsius:
         """The temperature to which the conductor is being brought."""
-        return plan.settings.target_c if self.paused_at is None else self.paused_at
+        return (self.course.aim or plan.settings.target_c) if self.paused_at is None else self.paused_at

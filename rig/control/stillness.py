@@ -111,7 +111,12 @@ def _push(plan: Plan, now: State, estimate: Estimate, scan: Scan, place: Place, 
 
 def check_frozen(plan: Plan, now: State, watch: Watch) -> Iterator[Suspicion]:
     channels, time = now.sensors.channels, now.sensors.time
-    if now.phase is not Phase.REST and time - max(c.changed for c in channels.values()) > plan.settings.frozen_s:
+    cold = now.course.more and not now.phase.powered and now.estimate is not None and now.estimate.excess < _HOT
+    if (
+        now.phase is not Phase.REST
+        and not cold
+        and time - max(c.changed for c in channels.values()) > plan.settings.frozen_s
+    ):
         yield Suspicion("frozen", partial(frozen_notice, now, Place.CONDUCTOR))
     for place, since in now.sensors.still.items():
         if not (still := time - since) or not (names := now.sensors.trusted[place]):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias, cast, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny, model_validator
 
 from cable.errors import InputError
-from cable.places import SENSORS, Place, place_of
+from cable.places import SENSORS, OtherLoop, Place, place_of
 from cable.settings import Settings, parse_settings
 from cable.words import msg
 from rig.drivers.modbus_settings import ModbusDevice, WireAddress
@@ -18,7 +18,7 @@ from rig.drivers.sensor_kinds import Sensor, SensorEntry, sensor_named
 
 OWN_PROFILE = "scpi"
 
-_SENSOR = re.compile(rf"({'|'.join(Place)})(_[1-9][0-9]?)?")
+_SENSOR = re.compile(rf"({'|'.join([*Place, *OtherLoop])})(_[1-9][0-9]?)?")
 _WIRING = msg("Check it against the wiring")
 
 
@@ -27,7 +27,9 @@ def _wired_once(channels: dict[str, int]) -> dict[str, int]:
     for sensor, channel in channels.items():
         if not _SENSOR.fullmatch(sensor):
             like = (get_close_matches(sensor.lower(), SENSORS, n=1) or SENSORS)[0]
-            remedy = msg("Name it like '{example}', after one of {places}", example=like, places=", ".join(Place))
+            remedy = msg(
+                "Name it like '{example}', after one of {places}", example=like, places=", ".join([*Place, *OtherLoop])
+            )
             raise InputError(msg("unknown sensor"), remedy, place=sensor)
         if (other := taken.setdefault(channel, sensor)) != sensor:
             problem = msg("channel {channel} is also {other}", channel=channel, other=other)

@@ -25,6 +25,7 @@ from rig.virtual.faults import Fault, clamp_resistances
 from rig.virtual.operator_twin import Operator
 from rig.virtual.plant import Plant, Truth
 from rig.virtual.plc_twin import PlcTwin
+from rig.virtual.second_loop import TEST_SENSORS, SensorsOfBoth, beside
 from rig.virtual.sensors import Sensors
 from rig.virtual.source_station import SourceStation
 from rig.virtual.source_twin import SourceTwin
@@ -66,6 +67,7 @@ class VirtualRig:
         voltage_taps: bool = False,
         equipment: Equipment | None = None,
         like: RigFile | None = None,
+        test_plant: Plant | None = None,
     ) -> None:
         if speed is not None and not 0.01 <= speed <= FASTEST:
             raise InputError(
@@ -78,7 +80,11 @@ class VirtualRig:
         self.time: Second = 0.0
         self.hottest: Celsius = self.plant.hottest
         self.on_step: list[Callable[[VirtualRig], None]] = []
-        self.sensors = Sensors(self.plant, seed)
+        loop = (equipment or Equipment()).test_loop
+        self.test_plant = None if loop == "none" else test_plant or beside(self.plant, seed)
+        self.sensors = (
+            SensorsOfBoth(self.plant, self.test_plant, seed) if self.test_plant else Sensors(self.plant, seed)
+        )
         self._seed, self._speed, self._link, self._kinds, self._calibrated = seed, speed, link, loggers, calibrated
         self._test = test or TestSettings()
         taps = self.plant.length if voltage_taps else None
@@ -92,6 +98,10 @@ class VirtualRig:
             power = like.source.heater_power_w or self.plant.truth.heater_power
             self.plant.truth = replace(self.plant.truth, heater_power=power)
         self.plc: SourceTwin = (Operator if self._source.is_manual else PlcTwin)(self._source, self.plant, seed)
+        self.test_plc: PlcTwin | None = None
+        if self.test_plant and loop == "own-source":
+            self._test_source = parse_settings(SourceSettings, Equipment(heaters="none").table(source, link, 0, None))
+            self.test_plc = PlcTwin(self._test_source, self.test_plant, seed + 1)
         self._scheduled = [self._checked(fault) for fault in faults]
         self._active: list[Fault] = []
         self._next_fault: Second = 0.0
@@ -102,10 +112,12 @@ class VirtualRig:
         try:
             utc, timing = self._keep_time(self._speed) if self._speed else (self.clock.utc, {})
             self.station = SourceStation(self._board, self._source, self.plc, self._link)
-            count = len(self._kinds)
+            if self.test_plc:
+                self.test_station = SourceStation(self._board, self._test_source, self.test_plc, self._link)
+            count, wired = len(self._kinds), self._wired()
             self._stations = [
                 LoggerStation(
-                    self._board, kind, SENSORS[n::count], self.sensors, utc, None if n else self.station.signals
+                    self._board, kind, wired[n::count], self.sensors, utc, None if n else self.station.signals
                 )
                 for n, kind in enumerate(self._kinds)
             ]
@@ -122,6 +134,8 @@ class VirtualRig:
     def __exit__(self, *_: object) -> None:
         with suppress(OSError):  # each virtual rig has a new address, so their lock files would pile up
             lock_path(self.rig_file.main_device).unlink()
+            if self.rig_file.test_source:
+                lock_path(self.rig_file.test_source).unlink()
         self._board.close()
 
     @property
@@ -151,6 +165,12 @@ class VirtualRig:
             self._scheduled.append(replace(self._checked(fault), at=max(fault.at, self.time)))
             self._apply_faults()
 
+    def _wired(self) -> tuple[str, ...]:
+        if self.test_plant is None:
+            return SENSORS
+        absent = ("insulation", "sheath", *(("left", "right") if self._source.heaters == "none" else ()))
+        return (*(name for name in SENSORS if not name.startswith(absent)), *TEST_SENSORS)
+
     def _checked(self, fault: Fault) -> Fault:
         if fault.kind.startswith("logger") and int(fault.target or 1) > len(self._kinds):
             raise InputError(
@@ -167,8 +187,12 @@ class VirtualRig:
     def _advance(self, until: Second) -> None:
         while until - self.time > _INSTANT:
             step = min(until - self.time, self._next_fault - self.time, self.plc.next_change(), _LONGEST_STEP)
-            step = max(step, _INSTANT)
+            step = max(min(step, self.test_plc.next_change()) if self.test_plc else step, _INSTANT)
             self.plc.step(step)
+            if self.test_plc:
+                self.test_plc.step(step)
+            elif self.test_plant:
+                self.test_plant.step(step, self.plant.current)
             self.time += step
             self._board.pass_time(self.time)
             self.hottest = max(self.hottest, self.plant.hottest)
@@ -210,6 +234,8 @@ class VirtualRig:
             "source": self.station.table,
             "logger": [station.table for station in self._stations],
         }
+        if self.test_plc:
+            data["test_source"] = self.test_station.table
         if self._calibrated:
             error = random.Random(f"certificates {self._seed}").gauss
             due = datetime.now(UTC).date() + timedelta(days=365)

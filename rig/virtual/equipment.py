@@ -10,6 +10,7 @@ from rig.drivers.source_settings import UNATTENDED_WORDS, Heaters, SourceKind, S
 
 MeterKind = Literal["source", "modbus", "logger", "typed"]
 CheckMeterKind = Literal["none", "modbus", "logger"]
+TestLoop = Literal["none", "series", "own-source"]
 Wiring = Literal["registers", "coils"]
 
 _LIVE_ZERO = {"scale": 0.25, "offset": -1000.0}  # 4–20 mA in microamperes, for 0 to 4000 A
@@ -22,6 +23,7 @@ class Equipment(Settings):
     wiring: Wiring = "registers"  # coils brings function 6, active-low flags and 4–20 mA too
     watchdog: bool = True
     unattended: bool = False
+    test_loop: TestLoop = "none"  # a rig with one is made for heating cycles, and has no sensors inside the cable
 
     def table(self, kind: SourceKind, link: SourceLink, heater_power: float, taps: float | None) -> dict[str, Any]:
         """The `[source]` table. Every device is on this machine, at a port that is yet to be found."""

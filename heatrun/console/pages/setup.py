@@ -55,7 +55,8 @@ class _SetUp:
     def _show_checklist(self) -> None:
         self.checklist = box("stack close checklist")
         self.points: tuple[Text, ...] = ()
-        self._follow_checklist(None)
+        with suppress(InputError):  # the plan says what is wrong with the programme
+            self._follow_checklist(None)
         self.rest = Form(_Rest, self.visit.memory.setdefault("rest", {}), labels=_REST, foldable=False)
         refusal = box("stack")
         action(msg("Start the test"), self._start, refusal, "unelevated size=15px", "play_arrow")
@@ -71,7 +72,7 @@ class _SetUp:
 
     def _follow_checklist(self, rig: RigFile | None) -> None:
         ticked = self.visit.memory.setdefault("ticked", {})
-        if (points := checklist_for(rig)) != self.points:
+        if (points := checklist_for(rig, self.rig.programme.read())) != self.points:
             self.points = points
             with self.checklist.clear():
                 for item in points:

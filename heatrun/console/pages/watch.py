@@ -75,7 +75,8 @@ class _Panel:
                 with card():
                     self.sensors_title = heading("")
                     self.sensors = table()
-                with card(msg("Parameters so far")):
+                with card(msg("Parameters so far")) as so_far:
+                    so_far.visible = not self.state.cycles
                     self.interim = box("stack so-far")
         with card(msg("Event log")):
             self.events = table().classes("event-log")
@@ -94,14 +95,14 @@ class _Panel:
         state, shown = self.state, self.results
         self.results = past.results if past and not past.outdated else None
         mark(self.readings, "old", readouts.is_late(state))
-        self.controls.show(state, self.results is not None)
+        self.controls.show(state, self.results is not None or bool(past and past.cycles))
         self.prompt.show(state)
         self.alarms.show(state)
         self._show_notice()
         self._show_readings()
         if self.results is not shown:
             self._show_parameters(self.results)
-        if time.monotonic() > self._interim_due and state.live and state.phase != "rest":
+        if time.monotonic() > self._interim_due and state.live and state.phase != "rest" and not state.cycles:
             self._interim_due = math.inf
             background_tasks.create(self._show_interim(), context=self.interim)
 
@@ -130,6 +131,10 @@ class _Panel:
                 notice(msg("Writing the results and the report…"))
             elif not state.live and state.outcome is None:
                 notice(_GONE if state.has_watchdog else _ENDED, "bad")
+            if state.position:
+                notice(state.position).classes("programme")
+            if state.comes_on_again and state.phase != "rest":
+                notice(msg("The current is off, but it will come on again by itself. Keep away from the loop."), "warn")
             if state.held_back:
                 notice(state.held_back, "warn").classes("held-back")
 

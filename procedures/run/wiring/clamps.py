@@ -39,7 +39,7 @@ class ClampTrial:
         self._watch, self._cable, self._current = watch, cable, current
         self._times: list[Second] = []
         self._currents: list[Ampere] = []
-        self._places: dict[Place, list[Celsius]] = {place_of(sensor): [] for sensor in watch.start}
+        self._places: dict[Place, list[Celsius]] = {Place(place_of(sensor)): [] for sensor in watch.start}
         self.found: dict[Place, Clamp] = {}
         self._note(SourceState(0.0, enabled=False))
         self._room = self._places[Place.CONDUCTOR][0] if watch.room is None else watch.room
