@@ -13,13 +13,15 @@ from cable.words import Language, msg
 from procedures.analysis.analyse_log import Analysis, analyse_import
 from procedures.analysis.settings import AnalysisSettings
 from procedures.files import read_sample
-from procedures.logs import ReadOptions, Table, read_log, read_table
+from procedures.history.entries import Author
+from procedures.history.origin import LogFiles, Origin
+from procedures.logs import ReadOptions, Table, read_map, read_table
 from procedures.logs.channels.by_name import current_columns
 from procedures.publish import REPORT_NAME, details_in, fresh_folder, publish, require_unused
 from procedures.report import ReportDetails
 from procedures.results.schema import RESULTS_NAME, Results
 from procedures.run import is_run, status
-from procedures.run.analyse_record import analyse_run
+from procedures.run.analyse_record import analysed_record
 
 _LONGEST_JOIN_S = 600.0
 
@@ -39,6 +41,7 @@ class Job:
     language: Language = "en"
     simulated: bool = False
     replace: bool = False
+    author: Author = field(default_factory=Author)
 
 
 def plan_jobs(whole: Job, join: bool | None = None) -> list[Job]:
@@ -108,14 +111,13 @@ def run_job(job: Job) -> Results:
         raise InputError(msg("already holds a run"), msg("Choose another folder with --out"), job.out)
     if not job.replace:
         require_unused(job.out)
-    analysis = _analysis(job)
-    publish(
-        analysis, job.out, job.language, job.details or (details_in(first) if first.is_dir() else None), job.replace
-    )
+    analysis, origin = _analysis(job)
+    details = job.details or details_in(job.out) or (details_in(first) if first.is_dir() else None)
+    publish(analysis, job.out, job.language, details, job.replace, origin=origin, author=job.author)
     return analysis.results
 
 
-def _analysis(job: Job) -> Analysis:
+def _analysis(job: Job) -> tuple[Analysis, Origin]:
     first = job.paths[0]
     if first.is_dir():
         if len(job.paths) > 1:
@@ -126,7 +128,7 @@ def _analysis(job: Job) -> Analysis:
                 msg("Leave them out, or analyse the log that `heatrun export` writes"),
                 first,
             )
-        return analyse_run(first, sample=read_sample(job.sample) if job.sample else None, settings=job.settings)
+        return analysed_record(first, read_sample(job.sample) if job.sample else None, job.settings)
     beside = first.with_suffix(".toml")
     if job.sample is None and first.exists() and not beside.is_file():
         raise InputError(
@@ -134,9 +136,11 @@ def _analysis(job: Job) -> Analysis:
             msg("Give --sample, or put {name} beside the log", name=beside.name),
             first,
         )
-    imported = read_log(job.paths, channels=job.channels, current=job.current, options=job.options)
+    log = LogFiles(job.paths, read_map(job.channels) if job.channels else None, job.current, job.options)
+    imported = log.read()
     simulated = job.simulated or (is_run(first.parent) and status(first.parent).simulated)
-    return analyse_import(imported, read_sample(job.sample or beside), simulated=simulated, settings=job.settings)
+    analysis = analyse_import(imported, read_sample(job.sample or beside), simulated=simulated, settings=job.settings)
+    return analysis, Origin(job.settings, log)
 
 
 def _outcome(job: Job) -> Results | InputError:

@@ -124,6 +124,33 @@ _REPORT = {
     "signatories.name": msg("Name", context="of a person"),
 }
 
+_ANALYSIS = {
+    "by": msg("Changed by"),
+    "reason": msg("Reason", context="for a change"),
+    "rest_attested_h": msg("Rested at room temperature (24 h or more)"),
+    "calibration": msg("Calibrated sensor"),
+    "calibration.name": msg("Column"),
+    "offset_k": msg("Correction to add"),
+    "table_c": msg("Table of readings and true temperatures"),
+    "u95_k": msg("Uncertainty on the certificate"),
+    "uncertainty": msg("Uncertainty inputs"),
+    "sensor_offset_k": msg("Sensor at room temperature"),
+    "sensor_span_pct": msg("Sensor, of its rise"),
+    "current_pct": msg("Current"),
+    "calculated_resistance_pct": msg("Calculated a.c. resistance"),
+    "measured_resistance_pct": msg("Measured a.c. resistance"),
+    "conductor_capacity_pct": msg("Conductor's heat capacity"),
+    "expected_stem_error_pct": msg("Expected stem error"),
+    "stem_error_pct": msg("Sensors' stem error"),
+    "melting_pct": msg("Melting above 90 °C"),
+    "still_air_pct": msg("Cooling in still air"),
+    "spread_share": msg("Share of the spread in the mean"),
+    "lone_sensor_spread_pct": msg("Spread at a lone sensor"),
+    "unmeasured_ends_k": msg("Unmeasured ends"),
+    "model_resistivity_pct": msg("Model, in a resistivity"),
+    "model_capacity_pct": msg("Model, in a heat capacity"),
+}
+
 _READING = {
     **{each.name: each.metadata["label"] for each in offered(heat_run=True)},
     "point": msg("Point: 1.5"),
@@ -145,4 +172,4 @@ _FLAGS = {
     "currents_a": msg("Present currents"),
 }
 
-LABELS = _SAMPLE | _VALUES | _TEST | _REPORT | _READING | _FLAGS
+LABELS = _SAMPLE | _VALUES | _TEST | _REPORT | _ANALYSIS | _READING | _FLAGS

@@ -15,6 +15,7 @@ from heatrun.cli import (
     buried,
     console,
     cycles,
+    issuing,
     logs,
     programmes,
     rating,
@@ -33,6 +34,7 @@ _PANELS = {
     "The first day": (start,),
     "The test": (runs, programmes, console),
     "The results": (logs, analysis, rating, validation, cycles),
+    "The report": (issuing,),
     "The rig": (rigs, resistance),
     "The circuit in service": (buried, bare),
 }

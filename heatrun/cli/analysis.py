@@ -42,6 +42,8 @@ def analyse(
     ] = None,
     simulated: Annotated[bool, typer.Option("--simulated", help="Mark the log as simulated in the report.")] = False,
     replace: Annotated[bool, typer.Option("--replace", help="Replace earlier results in the output folder.")] = False,
+    by: Annotated[str, typer.Option(help="Who makes a correction. Default: the user who is logged in.")] = "",
+    reason: Annotated[str, typer.Option(help="Why the sample, the settings or the details are corrected.")] = "",
     as_json: JsonFlag = False,
     options: LogOptions,
 ) -> None:
@@ -49,6 +51,7 @@ def analyse(
     from procedures.analysis.settings import AnalysisSettings
     from procedures.batch import Job, plan_jobs, run_job
     from procedures.files import read_settings
+    from procedures.history.entries import Author
     from procedures.report import read_details
 
     whole = Job(
@@ -63,6 +66,7 @@ def analyse(
         language,
         simulated,
         replace,
+        Author(by, reason),
     )
     jobs = plan_jobs(whole, join)
     if len(jobs) > 1:
@@ -73,7 +77,20 @@ def analyse(
     if len(paths) > 1 and join is None:
         warn(_JOINED(language))
     print_results(run_job(jobs[0]), as_json, language)
+    _print_changes(jobs[0], language)
     err.print(_published(jobs[0])(language), soft_wrap=True)
+
+
+def _print_changes(job: "Job", language: Language) -> None:
+    """A correction that is left out of a later analysis is undone, and that must not pass unseen."""
+    from procedures.history.changes import as_one_line
+    from procedures.history.entries import read_history
+
+    latest = read_history(job.out).latest if job.out else None
+    for change in latest.changes if latest else ():
+        err.print(msg("Changed: {change}", change=as_one_line(change))(language), soft_wrap=True)
+    if latest and latest.changes and not latest.reason:
+        warn(msg("These changes are recorded without a reason. Give --by and --reason with a correction."))
 
 
 def _published(job: "Job") -> Text:

@@ -28,7 +28,7 @@ MOST_ITEMS = 200  # of a list that is drawn field by field
 _KEY = re.compile(r"(?:(?<=[^ -~]) )?(?<![\w'“./-])([a-z][a-z0-9]*(?:_[a-z0-9]+)+)\b(?: (?=[^ -~]))?", re.ASCII)
 _YES_NO = {True: msg("Yes"), False: msg("No")}
 _WIDE = {"name", "lab_name", "lab_address", "customer", "customer_address"}
-_WIDE |= {"current_steps", "temperature_unit", "rest_h", "fault"}
+_WIDE |= {"current_steps", "temperature_unit", "rest_h", "fault", "reason", "rest_attested_h"}
 
 
 def as_data(settings: BaseModel) -> dict[str, Any]:

@@ -32,14 +32,17 @@ DOWNLOADS = {
     "log.csv": msg("Log (CSV)"),
 }
 """The only files of a run that the console serves."""
+ISSUED_DOWNLOADS = ("report.pdf", "report.docx", "results.xlsx")
 
 _FILES = {"logo", "word_template"}
 _REMEMBERED = {"lab_name", "lab_address", "accreditation", *_FILES, "signatories", "instruments"}
 _ALWAYS_SHOWN = dict.fromkeys(("lab_name", "report_number", "operator", "customer", "sample_id"))
 
 
-def download_button(visit: Visit, name: str) -> ui.button:
-    return link_button(DOWNLOADS[name], run_address(visit.run, f"/files/{name}"), icon="download").props("download")
+def download_button(visit: Visit, name: str, revision: int | None = None) -> ui.button:
+    """For the draft's file, or for that of an issued revision."""
+    path = f"/issued/{revision}/{name}" if revision and name in ISSUED_DOWNLOADS else f"/files/{name}"
+    return link_button(DOWNLOADS[name], run_address(visit.run, path), icon="download").props("download")
 
 
 class DetailsEditor:

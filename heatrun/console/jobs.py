@@ -1,8 +1,7 @@
 """The work that pages hand to the worker processes. Nothing here draws a page, and its answers can be pickled."""
 
-import shutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,23 +19,26 @@ from procedures.display.figures import render
 from procedures.display.study import Study
 from procedures.display.summary import Summary
 from procedures.files import write_file
+from procedures.history.entries import Author, read_history
 from procedures.results.schema import RESULTS_NAME, Rating, Results
-from procedures.results.stored import read_results
-from procedures.run import is_run, read_run, status
+from procedures.run import is_run, status
 from procedures.run.folder import LOG_NAME
 from ratings.duty import Duty
 
 if TYPE_CHECKING:  # the console's own process is spared these
     from procedures.analysis.analyse_log import Analysis
     from procedures.analysis.comparison import Comparison
+    from procedures.analysis.settings import AnalysisSettings
+    from procedures.issuing import Revision
+    from procedures.report import ReportDetails
     from procedures.report.blocks import Picture
 
-SAMPLE_NAME, CHANNELS_NAME, RAW_FOLDER = "sample.toml", "channels.toml", "raw"
+SAMPLE_NAME, CHANNELS_NAME = "sample.toml", "channels.toml"
 
 
-def keep_sample(sample: Sample, folder: Path) -> Path:
+def keep_sample(sample: Sample, folder: Path, replace: bool = False) -> Path:
     table = {"format_version": sample.format_version} | sample.model_dump(exclude_defaults=True, exclude_none=True)
-    write_file(folder / SAMPLE_NAME, tomli_w.dumps(table))
+    write_file(folder / SAMPLE_NAME, tomli_w.dumps(table), replace=replace)
     return folder / SAMPLE_NAME
 
 
@@ -51,6 +53,15 @@ class Upload:
 
     def table(self) -> logs.Table:
         return _table(self)
+
+    def as_in_the_file(self, channels: logs.ChannelMap) -> logs.ChannelMap:
+        """The map for reading the files afresh. The page shows a current after it was scaled or brought in."""
+        if self.current:
+            return channels.model_copy(update={"current_a": ()})
+        if self.options.current_scale:
+            columns = [self.table().column(name) for name in channels.current_a]
+            return channels.model_copy(update={"current_a": tuple((c.header, *c.aliases)[-1] for c in columns)})
+        return channels
 
 
 @lru_cache(maxsize=1)  # each change of a channel's place draws the plot again
@@ -81,23 +92,26 @@ def channel_plot(upload: Upload, channels: logs.ChannelMap, language: Language) 
 
 
 def analyse_upload(
-    upload: Upload, channels: logs.ChannelMap, sample: Sample, simulated: bool, folder: Path, language: Language
+    upload: Upload,
+    channels: logs.ChannelMap,
+    sample: Sample,
+    settings: "AnalysisSettings",
+    simulated: bool,
+    folder: Path,
+    language: Language,
 ) -> None:
     """Fill a new folder with the results, the report, and all that they were made from."""
     from procedures.analysis.analyse_log import analyse_import
+    from procedures.history.origin import LogFiles, Origin
     from procedures.publish import details_in, publish
 
-    imported = logs.make_log(upload.table(), channels)
-    analysis = analyse_import(imported, sample, simulated=simulated)
-    (folder / RAW_FOLDER).mkdir()
-    for path in upload.paths:
-        shutil.copyfile(path, folder / RAW_FOLDER / path.name)
-    if isinstance(upload.current, Path):
-        write_file(folder / RAW_FOLDER / "current" / upload.current.name, upload.current.read_bytes())
+    log = LogFiles(upload.paths, upload.as_in_the_file(channels), upload.current, upload.options)
+    imported = log.read()
+    analysis = analyse_import(imported, sample, simulated=simulated, settings=settings)
     keep_sample(sample, folder)
     logs.write_map(channels, folder / CHANNELS_NAME)
     logs.write_log(imported.log, folder / LOG_NAME)
-    publish(analysis, folder, language, details_in(folder))
+    publish(analysis, folder, language, details_in(folder), origin=Origin(settings, log))
 
 
 def results_so_far(folder: Path) -> Results:
@@ -106,23 +120,14 @@ def results_so_far(folder: Path) -> Results:
     return analyse_run(folder, with_ratings=False).results
 
 
-def has_log(folder: Path) -> bool:
-    return is_run(folder) or (folder / LOG_NAME).is_file()
-
-
 @lru_cache(maxsize=1)  # each of the report's figures is asked for by itself
 def _as_published(folder: Path, written_ns: int) -> "Analysis":
-    """The stored results, figure for figure, with the curves that their file does not hold."""
-    from procedures.analysis.analyse_log import analyse
+    from procedures.issuing.drafts import as_published
 
-    results = read_results(folder)
-    log = read_run(folder).log if is_run(folder) else logs.read_log(folder / LOG_NAME).log
-    return replace(analyse(log, results.sample, run=results.run, with_ratings=False), results=results)
+    return as_published(folder)
 
 
 def _published(folder: Path) -> "Analysis":
-    if not has_log(folder):
-        raise InputError(msg("this folder holds results but not their log"), msg("Analyse the logger's file again"))
     return _as_published(folder, (folder / RESULTS_NAME).stat().st_mtime_ns)
 
 
@@ -136,19 +141,30 @@ def report_figure(folder: Path, chapter: int, block: int, language: Language) ->
     return Pictures(language).png([each for each in blocks if isinstance(each, Picture)][block])
 
 
-def write_report(folder: Path, language: Language) -> None:
-    """Write a folder's report with the details kept there. Results that are up to date keep their figures."""
-    from procedures.publish import details_in, publish
-    from procedures.run.analyse_record import finish_run
+def write_report(
+    folder: Path, language: Language, details: "ReportDetails | None" = None, author: Author | None = None
+) -> None:
+    """Write a folder's draft again. Results that are up to date keep their figures."""
+    from procedures.issuing import analyse_again
 
-    stored = read_run(folder) if is_run(folder) else None
-    if stored and not ((folder / RESULTS_NAME).exists() and read_results(folder).source.sha256 == stored.sha256):
-        finish_run(folder, language)
-        return
-    analysis = _published(folder)
-    if stored:  # for the notes that were added since
-        analysis = replace(analysis, results=analysis.results.model_copy(update={"run": stored.facts}))
-    publish(analysis, folder, language, details_in(folder), replace=True)
+    analyse_again(folder, author, details=details, language=language)
+
+
+def correct(folder: Path, sample: Sample, settings: "AnalysisSettings", author: Author) -> None:
+    from procedures.issuing import analyse_again
+
+    analyse_again(folder, author, sample=sample, settings=settings)
+    if not is_run(folder) and (folder / CHANNELS_NAME).is_file():  # an upload; a run's file is the one it began with
+        keep_sample(sample, folder, replace=True)
+
+
+def issue(folder: Path, seen: str, number: str, by: str, reason: str) -> "Revision":
+    """`seen` is the history's last hash when the page was drawn: nobody issues a draft that they were not shown."""
+    from procedures.issuing import issue_report
+
+    if read_history(folder).head != seen:
+        raise InputError(msg("The report was changed after this page was opened"), msg("Load the page again"))
+    return issue_report(folder, number, by, reason)
 
 
 def cycles_so_far(folder: Path) -> CycleResults:

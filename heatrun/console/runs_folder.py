@@ -1,12 +1,13 @@
 """The folder of runs: the only place that the console reads runs from or writes them to."""
 
+import os
 import re
 import shutil
 import time
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path, PureWindowsPath
@@ -16,6 +17,8 @@ from cable.errors import InputError
 from cable.foreign import why
 from cable.words import msg
 from procedures.cycles.results import CYCLES_NAME, CycleResults, read_cycles
+from procedures.history.entries import HISTORY_NAME, History, read_history
+from procedures.issuing import Revision
 from procedures.report import DETAILS_NAME, ReportDetails, read_details
 from procedures.results.schema import RESULTS_NAME, Results
 from procedures.results.stored import read_results
@@ -25,7 +28,7 @@ from procedures.run.folder import LOG_NAME
 RIGS, LABORATORY = "rigs", "laboratory"  # the two folders that are not runs
 _FORBIDDEN = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]')
 _DEVICES = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
-_WATCHED = (RECORD_NAME, f"{RECORD_NAME}-wal", RESULTS_NAME, CYCLES_NAME, DETAILS_NAME)
+_WATCHED = (RECORD_NAME, f"{RECORD_NAME}-wal", RESULTS_NAME, CYCLES_NAME, DETAILS_NAME, HISTORY_NAME)
 _REMIND_FOR_S = 4 * 86400.0  # a long weekend
 
 
@@ -59,10 +62,21 @@ class PastRun:
     details: ReportDetails
     fault: InputError | None
     cycles: CycleResults | None = None  # in place of `results`
+    history: History = field(default_factory=History)
+    revisions: tuple[Revision, ...] = ()
 
     @property
     def of_cycles(self) -> bool:
         return self.cycles is not None
+
+    @property
+    def in_force(self) -> Revision | None:
+        """The latest revision, unless the draft was made again since."""
+        return self.revisions[-1] if self.revisions and not self.history.since_issue else None
+
+    @property
+    def number(self) -> str:
+        return self.revisions[-1].number if self.revisions else self.details.report_number
 
     @property
     def sample_name(self) -> str:
@@ -115,7 +129,9 @@ def _in_hand(state: Status) -> bool:
 
 def _read(folder: Path) -> PastRun:
     state, results, cycles, details, fault = None, None, None, ReportDetails(), None
+    history = History()
     try:
+        history = read_history(folder)
         state = status(folder) if is_run(folder) else None
         results = read_results(folder) if (folder / RESULTS_NAME).exists() else None
         cycles = read_cycles(folder) if results is None and (folder / CYCLES_NAME).exists() else None
@@ -128,7 +144,8 @@ def _read(folder: Path) -> PastRun:
         .stat()
         .st_mtime
     )
-    return PastRun(folder.name, started or datetime.fromtimestamp(written, UTC), state, results, details, fault, cycles)
+    when, issued = started or datetime.fromtimestamp(written, UTC), (Revision.of(e, folder) for e in history.issues)
+    return PastRun(folder.name, when, state, results, details, fault, cycles, history, tuple(issued))
 
 
 class RunsFolder:
@@ -155,10 +172,10 @@ class RunsFolder:
                 return path
         raise InputError(msg("there is no such run"), msg("Pick one under Runs"))
 
-    def file(self, run: str, name: str) -> Path | None:
-        folder = self.folder(run)
+    def file(self, run: str, name: str, within: str = "") -> Path | None:
+        folder = self.folder(run).resolve() / within
         path = folder / name
-        return path if is_plain_name(name) and path.is_file() and path.resolve().parent == folder.resolve() else None
+        return path if is_plain_name(name) and os.path.isfile(path) and path.resolve().parent == folder else None  # noqa: PTH113
 
     @contextmanager
     def new_run(self, sample_name: str) -> Iterator[Path]:

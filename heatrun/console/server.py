@@ -21,11 +21,12 @@ from cable.words import msg
 from heatrun.console.access import Access, Role
 from heatrun.console.frame import run_address, show
 from heatrun.console.gate import Gate, language_of, session_of
-from heatrun.console.handover import DOWNLOADS
+from heatrun.console.handover import DOWNLOADS, ISSUED_DOWNLOADS
 from heatrun.console.pages import analyse, calculate, compare, past_runs, results, rigs, setup, watch
 from heatrun.console.runs_folder import RunsFolder
 from heatrun.console.visit import Console
 from heatrun.console.workers import Workers
+from procedures.history.entries import revision_folder
 from procedures.run import is_run
 
 STATIC = Path(__file__).parent / "static"
@@ -100,10 +101,22 @@ def _add_files(site: FastAPI, runs: RunsFolder) -> None:
             path = runs.file(name, file) if file in DOWNLOADS else None
         except InputError:
             path = None
-        if path is None:
-            raise HTTPException(404)
-        disposition = f"attachment; filename*=utf-8''{quote(f'{name}-{file}', safe='')}"
-        return FileResponse(path, headers={"Content-Disposition": disposition, "Cache-Control": "no-store"})
+        return _attachment(path, f"{name}-{file}")
+
+    @site.get("/runs/{name}/issued/{revision}/{file}")
+    def download_issued(name: str, revision: int, file: str) -> Response:
+        try:
+            path = runs.file(name, file, revision_folder(revision)) if file in ISSUED_DOWNLOADS else None
+        except InputError:
+            path = None
+        return _attachment(path, f"{name}-revision-{revision}-{file}")
+
+
+def _attachment(path: Path | None, name: str) -> Response:
+    if path is None:
+        raise HTTPException(404)
+    disposition = f"attachment; filename*=utf-8''{quote(name, safe='')}"
+    return FileResponse(path, headers={"Content-Disposition": disposition, "Cache-Control": "no-store"})
 
 
 def _not_found(request: Request, _: Exception) -> Response:

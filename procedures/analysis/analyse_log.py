@@ -1,5 +1,6 @@
 """From a log to its results: screening, both inversions, compliance and the rating tables."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import TYPE_CHECKING
@@ -9,7 +10,7 @@ import numpy as np
 from cable.errors import InputError
 from cable.places import Place
 from cable.sample import Sample
-from cable.units import Array
+from cable.units import Array, Kelvin
 from cable.words import Text, msg
 from inversion.log import Log
 from inversion.refined.budget import SensorErrors
@@ -17,6 +18,7 @@ from inversion.refined.invert import RefinedInversion, invert_refined
 from inversion.screening.screen_log import screen
 from inversion.stages import Stages, find_stages
 from inversion.standard.invert import StandardInversion, invert_standard
+from procedures.analysis.calibration import calibrate
 from procedures.analysis.compliance import check_compliance, with_heat_balance
 from procedures.analysis.inversion_sections import refined_section, resistance_section, standard_section
 from procedures.analysis.proof import measure
@@ -63,8 +65,12 @@ def analyse(
     run: RunFacts | None = None,
     settings: AnalysisSettings | None = None,
     with_ratings: bool = True,
+    certified: Mapping[str, Kelvin] | None = None,
 ) -> Analysis:
-    """Analyse a log in memory. A test that is not compliant is analysed all the same."""
+    """Analyse a log in memory. A test that is not compliant is analysed all the same.
+
+    `certified` has the 95 % uncertainty of each calibrated sensor, for a log that is no run's.
+    """
     settings, source, cable = settings or AnalysisSettings(), source or LogSource(), sample.cable
     whole, programme = log, run.programme if run else None
     if programme and programme.fitted_until_s is not None:
@@ -75,7 +81,7 @@ def analyse(
     except InputError as error:
         raise error.in_file(source.name) from None
     valid = [each for each in run.certificates if not each.overdue] if run else []
-    certificates = {each.sensor: each.u95_k for each in valid if each.u95_k is not None}
+    certificates = {each.sensor: each.u95_k for each in valid if each.u95_k is not None} | dict(certified or {})
     kinds = run.sensor_kinds if run else ()
     sensors = {each.sensor: SensorErrors(each.offset_k, each.span_pct, each.drift_k) for each in kinds}
     refined = invert_refined(sound, cable, stages, settings.uncertainty, certificates, sensors)
@@ -120,11 +126,15 @@ def analyse_import(
     name: str | None = None,
     simulated: bool = False,
     settings: AnalysisSettings | None = None,
+    with_ratings: bool = True,
 ) -> Analysis:
     """Analyse a logger's export, as `read_log` gives it."""
     name = name or ", ".join(path.name for path in imported.files)
-    source = LogSource(name=name, sha256=imported.sha256, simulated=simulated, notes=list(imported.notes))
-    return analyse(imported.log, sample, source=source, settings=settings)
+    read = calibrate(imported, settings.calibration if settings else {})
+    source = LogSource(name=name, sha256=imported.sha256, simulated=simulated, notes=[*imported.notes, *read.notes])
+    return analyse(
+        read.log, sample, source=source, settings=settings, with_ratings=with_ratings, certified=read.certificates
+    )
 
 
 def _on_switches(switches: dict[float, float]) -> Text:

@@ -6,6 +6,7 @@ from cable.settings import Settings, SettingsFile
 from inversion.refined.budget import Budget
 from inversion.stages import HOLD_BAND
 from procedures.rating.plan import RatingPlan
+from rig.calibration import Calibration
 
 
 class Tolerances(Settings):
@@ -22,3 +23,4 @@ class AnalysisSettings(SettingsFile):
     uncertainty: Budget = Budget()
     compliance: Tolerances = Tolerances()
     ratings: RatingPlan = RatingPlan()
+    calibration: dict[str, Calibration] = Field(default={}, max_length=500)  # of a log, by column or sensor

@@ -13,6 +13,7 @@ import tomli_w
 from cable.errors import InputError
 from cable.words import msg
 from procedures.files import write_file
+from procedures.run.chain import has_chain
 from procedures.run.folder import OUTPUT_NAME, RIG_NAME, claim
 from procedures.run.record import open_record, read_header, take_up
 from procedures.run.secrets import Censor, concealed, secrets_in
@@ -31,6 +32,17 @@ def clean_run(folder: Path | str) -> bool:
     with claim(folder):
         clean_claimed(folder)
     return True
+
+
+def chain_run(folder: Path) -> None:
+    """Give a record of format 1 its hash chain. The secrets must go first, or the chain would hold them in place."""
+    with open_record(folder) as database:
+        if has_chain(database):
+            return
+    with claim(folder):
+        clean_claimed(folder)
+        with open_record(folder, "rw") as database, database:
+            take_up(database)
 
 
 def clean_claimed(folder: Path) -> None:

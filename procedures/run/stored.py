@@ -51,7 +51,9 @@ def read_run(folder: Path | str) -> StoredRun:
         log = log_of(database, header, scans)
         sample, remarks = _with_resistance(header, scans, log, folder, fitted_until(database))
         settings = parse_settings(TestSettings, header.latest.rig["test"], folder / RECORD_NAME)
-        return StoredRun(log, sample, _facts(database, header, settings, log, remarks), _digest(scans), settings)
+        return StoredRun(
+            log, sample, _facts(database, header, settings, log, remarks), readings_digest(scans), settings
+        )
 
 
 def export_log(folder: Path | str, path: Path | str, *, raw: bool = False, replace: bool = False) -> int:
@@ -90,10 +92,13 @@ def _some_scans(database: sqlite3.Connection, header: Header, folder: Path) -> S
     return scans
 
 
-def _digest(scans: Scans) -> str:
+def readings_digest(scans: Scans, count: int | None = None) -> str:
+    """Of all scans, or the first. Stored results hold it, so it never changes."""
     digest = hashlib.sha256()
     for name, values in [*((name, scans.fields[name]) for name in _HASHED), *scans.raw.items()]:
-        digest.update(name.encode() + b"\0" + np.where(np.isnan(values), np.inf, values).astype("<f8").tobytes())
+        digest.update(
+            name.encode() + b"\0" + np.where(np.isnan(values), np.inf, values)[:count].astype("<f8").tobytes()
+        )
     return digest.hexdigest()
 
 

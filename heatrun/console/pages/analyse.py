@@ -10,6 +10,7 @@ from cable.settings import Settings
 from cable.words import msg
 from heatrun.console import jobs, readouts
 from heatrun.console.actions import action, guarded
+from heatrun.console.analysis_inputs import INPUTS, InputsEditor
 from heatrun.console.form import Form
 from heatrun.console.frame import run_address
 from heatrun.console.handover import DetailsEditor
@@ -17,7 +18,7 @@ from heatrun.console.reading import ReadingOptions
 from heatrun.console.sample_editor import SampleEditor
 from heatrun.console.uploads import FileSlot, file_drop, keep
 from heatrun.console.visit import Visit, tr
-from heatrun.console.widgets import box, card, mark, muted, notice, picture, step, tick_box
+from heatrun.console.widgets import box, card, folded, mark, muted, notice, picture, step, tick_box
 from procedures.labels import LABELS
 from procedures.logs import ROLE_NAMES, ChannelMap, ReadOptions
 
@@ -161,11 +162,12 @@ class _Log:
 async def page(visit: Visit) -> None:
     async def analyse() -> None:
         (upload, channels), described = log.confirmed(), sample.read()
+        settings = inputs.read()
         if not await sample.is_meant():
             return
         with visit.console.runs.new_run(described.name) as folder:
             await details.save(folder)
-            arguments = (upload, channels, described, simulated.value, folder, details.language)
+            arguments = (upload, channels, described, settings, simulated.value, folder, details.language)
             await visit.console.workers.run(jobs.analyse_upload, *arguments)
         ui.navigate.to(run_address(folder.name, "/results"))
 
@@ -174,6 +176,8 @@ async def page(visit: Visit) -> None:
         left, right = box("stack"), box("stack")
     with left:
         sample = SampleEditor(visit, step(3, msg("The sample")), right)
+        with folded(INPUTS):
+            inputs = InputsEditor(visit)
     with right, card(step(4, msg("The report"))):
         details = DetailsEditor(visit)
         simulated = tick_box(msg("The data are simulated"), visit.memory, "simulated")

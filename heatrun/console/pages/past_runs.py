@@ -61,7 +61,9 @@ def _row(visit: Visit, past: PastRun) -> dict[str, Any]:
         "state": tr(state.words),
         "verdict": tr(verdict.words),
         "insulation": show(insulation, language=visit.language) if insulation else "",
-        "number": details.report_number,
+        "number": tr(msg("{number}, revision {revision}", number=past.number, revision=len(past.revisions)))
+        if past.revisions
+        else past.number,
         "customer": details.customer,
         "operator": past.operator,
     }

@@ -11,15 +11,17 @@ from nicegui import background_tasks, run, ui
 from cable.errors import InputError
 from cable.words import msg
 from heatrun.console import jobs
-from heatrun.console.actions import action, guarded
+from heatrun.console.actions import guarded
 from heatrun.console.answers import show_block
+from heatrun.console.corrections import show_details, show_sample
 from heatrun.console.frame import SIMULATED, run_address
-from heatrun.console.handover import DOWNLOADS, DetailsEditor, download_button
+from heatrun.console.handover import DOWNLOADS, download_button
+from heatrun.console.issuing import show_changes, show_issuing
 from heatrun.console.pages import cycles
-from heatrun.console.runs_folder import PastRun
 from heatrun.console.visit import Visit, tr
 from heatrun.console.what_if import what_if
 from heatrun.console.widgets import box, card, folded, heading, link_button, muted, notice, picture, tag
+from procedures.issuing.drafts import has_data
 from procedures.report import Document, ReportDetails, blocks
 from procedures.report.contents import gather
 from procedures.results.schema import Results
@@ -52,27 +54,9 @@ def _show_chapter(visit: Visit, number: int, chapter: blocks.Chapter) -> None:
     pictures = [block for block in chapter.blocks if isinstance(block, blocks.Picture)]
     for block in chapter.blocks:
         show_block(block)
-        if isinstance(block, blocks.Picture) and jobs.has_log(folder):
+        if isinstance(block, blocks.Picture) and has_data(folder):
             place = box("stack")
             background_tasks.create(guarded(draw, place, control=False)(place, pictures.index(block), block.caption))
-
-
-def _show_reissue(visit: Visit, past: PastRun) -> None:
-    folder = visit.console.runs.folder(visit.run)
-
-    async def write() -> None:
-        state = (await run.io_bound(visit.console.runs.past_run, visit.run)).status
-        if state and (state.live or state.reporting):
-            raise InputError(msg("The test is still running"), msg("Wait for its end"))
-        await details.save(folder)
-        await visit.console.workers.run(jobs.write_report, folder, details.language)
-        ui.navigate.reload()
-
-    details = DetailsEditor(visit, past.details)
-    muted(msg("The new report and workbook take the place of the old."))
-    refusal = box("stack")
-    with box("line"):
-        action(msg("Write the report again"), write, refusal, "unelevated")
 
 
 async def page(visit: Visit) -> None:
@@ -95,13 +79,14 @@ async def page(visit: Visit) -> None:
                 link_button(msg("The run"), run_address(visit.run), "flat", "show_chart")
             for name in DOWNLOADS:
                 if visit.console.runs.file(visit.run, name):
-                    download_button(visit, name)
+                    download_button(visit, name, past.in_force.revision if past.in_force else None)
     if past.fault:
         notice(visit.explain(past.fault), "warn")
     if past.outdated:
         notice(_OUTDATED, "bad")
     particulars = next(block for block in contents.first_page.blocks if isinstance(block, blocks.Pairs))
     summary = [block for block in contents.first_page.blocks if block is not particulars]
+    can_change = visit.controls and has_data(visit.console.runs.folder(visit.run))
     with box("split"):
         with box("stack"):
             with card().classes("summary"):
@@ -109,10 +94,15 @@ async def page(visit: Visit) -> None:
                     show_block(block)
             with card():
                 show_block(particulars)
-        what_if(visit, past.results)
+        with box("stack"):
+            show_issuing(visit, past, can_change)
+            what_if(visit, past.results)
     with box("stack close"):
-        if visit.controls and jobs.has_log(visit.console.runs.folder(visit.run)):
+        if can_change:
             with folded(msg("Change the report's details or language")):
-                _show_reissue(visit, past)
+                show_details(visit, past)
+            folded(msg("Correct the sample and analyse again"), guarded(partial(show_sample, visit)))
+        if any(entry.changes for entry in past.history.entries):
+            folded(msg("History of changes"), partial(show_changes, past))
         for number, chapter in enumerate(contents.chapters):
             folded(f"{number + 1}  {tr(chapter.title)}", partial(_show_chapter, visit, number, chapter))

@@ -2,6 +2,7 @@ import pytest
 
 from cable.sample import Sample
 from heatrun.console import form_values as values
+from heatrun.console.analysis_inputs import Inputs
 from procedures import bare, buried
 from procedures.labels import CHOICES, LABELS
 from procedures.report import ReportDetails
@@ -47,6 +48,7 @@ def keys_of(model):
     [
         (Sample, {}),
         (ReportDetails, {}),
+        (Inputs, {}),
         *((model, bare.LABELS) for model in (bare.LineCase, bare.BusbarCase, bare.JointCase)),
         *((model, buried.LABELS) for model in (buried.InstalledCase, buried.GroupCase, buried.Question)),
     ],
