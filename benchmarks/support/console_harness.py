@@ -43,9 +43,14 @@ class RunningConsole:
 
 
 @contextmanager
-def start_console(runs: Path, *options: str, environment: Mapping[str, str] | None = None) -> Iterator[RunningConsole]:
-    """`heatrun console` on loopback, on a free port unless the options name one."""
-    command = [sys.executable, "-m", "heatrun", "console", "--port=0", f"--runs={runs}", "--json", *options]
+def start_console(
+    runs: Path, *options: str, environment: Mapping[str, str] | None = None, python: str | None = None
+) -> Iterator[RunningConsole]:
+    """`heatrun console` on loopback, on a free port unless the options name one.
+
+    Another `python` is started beside the runs, where it cannot import the project from its source.
+    """
+    command = [python or sys.executable, "-m", "heatrun", "console", "--port=0", f"--runs={runs}", "--json", *options]
     # NiceGUI behaves otherwise when it sees pytest's variables, and no password of the developer's may come along.
     plain = {key: value for key, value in os.environ.items() if not key.startswith(("PYTEST_", "HEATRUN_"))}
     plain["TMPDIR"] = str(runs.parent)  # a console that is killed leaves its uploads behind
@@ -53,7 +58,12 @@ def start_console(runs: Path, *options: str, environment: Mapping[str, str] | No
     with (
         errors.open("ab") as file,
         subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=file, text=True, env=plain | dict(environment or {})
+            command,
+            stdout=subprocess.PIPE,
+            stderr=file,
+            text=True,
+            env=plain | dict(environment or {}),
+            cwd=runs.parent if python else None,
         ) as process,
     ):
         try:

@@ -141,8 +141,8 @@ def until():
 
 
 @contextmanager
-def _console(runs, *options, environment=None):
-    with start_console(runs, *options, environment=environment) as console:
+def _console(runs, *options, **more):
+    with start_console(runs, *options, **more) as console:
         yield console
     assert "Traceback" not in (said := console.errors.read_text(encoding="utf-8")), said
 
