@@ -9,7 +9,7 @@ import typer
 
 from cable.words import msg
 from heatrun.cli.language import tr
-from heatrun.cli.output import JsonFlag, LanguageCode, out, print_json, print_table, warn
+from heatrun.cli.output import JsonFlag, LanguageCode, LanguageOption, out, print_json, print_table, warn
 
 if TYPE_CHECKING:
     from procedures.issuing import Revision
@@ -113,3 +113,33 @@ def history(folder: Folder, as_json: JsonFlag = False) -> None:
         return
     print_table(msg("Issued reports"), REVISION_HEADINGS, [each.cells for each in revisions(folder)])
     print_table(msg("Changes", context="sheet of a workbook"), CHANGE_HEADINGS, change_rows(entries))
+
+
+@app.command("self-check")
+def self_check(
+    folder: Annotated[Path | None, typer.Option("--out", help="Output folder. Default: a new one.")] = None,
+    by: Annotated[str, typer.Option(help="Who runs the check.")] = "",
+    details: Annotated[Path | None, typer.Option(help="A details file, for the laboratory's letterhead.")] = None,
+    language: LanguageOption = "en",
+    as_json: JsonFlag = False,
+) -> None:
+    """Run the reference cases on this computer, and write the validation record. Exits with 4 if one fails."""
+    from procedures.history.entries import Author, now
+    from procedures.publish import fresh_folder
+    from procedures.report import read_details
+    from procedures.self_check import self_check as run_cases
+    from procedures.self_check import validation_record as record
+
+    record.require_new(folder := folder or fresh_folder(Path(f"self-check-{now():%Y%m%d}")))
+    name, letterhead = Author(by).name, read_details(details) if details else None
+    result = run_cases()
+    paths = record.write_record(result, folder, language, name, letterhead)
+    if as_json:
+        print_json(record.as_json(result) | {path.suffix[1:]: _from_here(path) for path in paths})
+    else:
+        for checks in record.by_case(result):
+            print_table(checks[0].case.title, record.HEADINGS, map(record.cells, checks))
+        out.print(tr(record.verdict(result)), style="bold" if result.passed else "bold red", soft_wrap=True)
+        out.print(tr(msg("The validation record is in {folder}", folder=folder)), soft_wrap=True)
+    if not result.passed:
+        raise typer.Exit(CHECK_FAILED)
