@@ -86,7 +86,9 @@ def verify(
         for line in found.differences or found.checked:
             out.print(f"  {tr(line)}", soft_wrap=True)
         for each in found.revisions:
-            out.print(f"{tr(each.title)}\n  SHA-256 {each.sha256}", soft_wrap=True)
+            out.print(
+                f"SHA-256 {each.sha256}  {tr(msg('revision {revision}', revision=each.revision))}", soft_wrap=True
+            )
         for note in (*found.notes, *([LIMITS] if found.intact else [])):
             out.print(tr(note), soft_wrap=True)
     if not found.intact:

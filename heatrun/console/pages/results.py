@@ -21,15 +21,16 @@ from heatrun.console.pages import cycles
 from heatrun.console.visit import Visit, tr
 from heatrun.console.what_if import what_if
 from heatrun.console.widgets import box, card, folded, heading, link_button, muted, notice, picture, tag
+from procedures.issuing import Revision
 from procedures.issuing.drafts import has_data
-from procedures.report import Document, ReportDetails, blocks
+from procedures.report import Document, IssueMark, ReportDetails, blocks
 from procedures.report.contents import gather
 from procedures.results.schema import Results
 
 _OUTDATED = msg("The test went on after these results were written. They cover only its earlier part.")
 
 
-def _contents(results: Results, details: ReportDetails, report: Path | None) -> Document:
+def _contents(results: Results, details: ReportDetails, report: Path | None, issued: Revision | None) -> Document:
     """The report's words and tables. They need no curves; a worker finds those when a figure is looked at."""
     from inversion.log import Log
     from procedures.analysis.analyse_log import Analysis, Curves
@@ -37,7 +38,8 @@ def _contents(results: Results, details: ReportDetails, report: Path | None) -> 
     nothing = np.empty(0)
     if report and not details.issue_date:
         details = details.model_copy(update={"issue_date": date(*time.localtime(report.stat().st_mtime)[:3])})
-    return gather(Analysis(results, Log(nothing, nothing, {}), Curves(nothing, nothing, {}, nothing)), details)
+    mark = IssueMark(False, issued.number, issued.revision, issued.by, issued.at) if issued else None
+    return gather(Analysis(results, Log(nothing, nothing, {}), Curves(nothing, nothing, {}, nothing)), details, mark)
 
 
 def _show_chapter(visit: Visit, number: int, chapter: blocks.Chapter) -> None:
@@ -67,7 +69,7 @@ async def page(visit: Visit) -> None:
     if past.results is None:
         raise past.fault or InputError(msg("This run has no results yet"))
     contents = await run.io_bound(
-        _contents, past.results, past.details, visit.console.runs.file(visit.run, "report.pdf")
+        _contents, past.results, past.details, visit.console.runs.file(visit.run, "report.pdf"), past.in_force
     )
     with box("line"):
         heading(past.sample_name, 1).classes("as-typed")
