@@ -1,6 +1,5 @@
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -44,10 +43,15 @@ def test_the_readme_lists_every_page_and_ci_runs_its_test_command():
     assert command in text(ROOT / ".ci" / "run").splitlines()
 
 
-def test_the_readmes_analysis_runs(heatrun, examples, tmp_path, monkeypatch):
-    shutil.copytree(examples, tmp_path / "examples")
+@pytest.mark.parametrize("page", [PAGES[0], ROOT / "docs" / "getting-started.md"], ids=lambda page: page.name)
+def test_the_first_analysis_runs_in_an_empty_folder(heatrun, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    commands = re.findall(r"^ {4}heatrun ((?:analyse|ampacity|emergency) .*)", text(PAGES[0]), re.MULTILINE)
-    outcomes = [heatrun(*shlex.split(command)) for command in commands]
-    assert [outcome.code for outcome in outcomes] == [0, 0, 0]
+    lines = re.findall(r"^(?: {4})?(cd .*|heatrun (?:init|analyse|ampacity|emergency) .*)", text(page), re.MULTILINE)
+    outcomes = []
+    for program, *arguments in map(shlex.split, lines):
+        if program == "cd":
+            monkeypatch.chdir(*arguments)
+        else:
+            outcomes.append(heatrun(*arguments))
+    assert [outcome.code for outcome in outcomes] == [0, 0, 0, 0]
     assert "unsafe side" in outcomes[-1].out

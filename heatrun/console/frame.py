@@ -35,6 +35,7 @@ SECTIONS = {
     "/runs": (msg("Runs"), False),
     "/calculate": (msg("Calculate"), True),
     "/rigs": (msg("Rig file"), True),
+    "/manual": (msg("Manual", context="the book"), False),
 }
 _STALE = msg(
     "NOT LIVE. The console does not answer; a running test goes on without it. "

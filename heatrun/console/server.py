@@ -22,10 +22,12 @@ from heatrun.console.access import Access, Role
 from heatrun.console.frame import run_address, show
 from heatrun.console.gate import Gate, language_of, session_of
 from heatrun.console.handover import DOWNLOADS, ISSUED_DOWNLOADS
-from heatrun.console.pages import analyse, calculate, compare, past_runs, results, rigs, setup, watch
+from heatrun.console.pages import analyse, calculate, compare, manual, past_runs, results, rigs, setup, watch
 from heatrun.console.runs_folder import RunsFolder
 from heatrun.console.visit import Console
 from heatrun.console.workers import Workers
+from heatrun.manual.pages import FIRST_PAGE
+from heatrun.shipped import DOCS, example_files
 from procedures.history.entries import revision_folder
 from procedures.run import is_run
 
@@ -82,6 +84,11 @@ def _add_pages(console: Console) -> None:
     async def rigs_page() -> None:
         await show(console, "/rigs", rigs.page)
 
+    @page("/manual")
+    @page("/manual/{name}")
+    async def manual_page(name: str = FIRST_PAGE) -> None:
+        await show(console, "/manual", lambda visit: manual.page(visit, name))
+
     @page("/calculate")
     @page("/calculate/{kind}")
     async def calculate_page(kind: str = "installed") -> None:
@@ -90,6 +97,13 @@ def _add_pages(console: Console) -> None:
 
 def _add_files(site: FastAPI, runs: RunsFolder) -> None:
     site.mount("/static", StaticFiles(directory=STATIC))
+    site.mount("/manual/images", StaticFiles(directory=DOCS / "images"))
+
+    @site.get("/manual/examples/{name:path}")
+    def example(name: str) -> Response:
+        if (path := example_files().get(f"examples/{name}")) is None:
+            raise HTTPException(404)
+        return FileResponse(path, media_type="text/plain; charset=utf-8")
 
     @site.get("/font.otf")
     def font() -> Response:

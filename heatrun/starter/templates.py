@@ -66,7 +66,7 @@ RIG: tuple[Line, ...] = (
     msg("The rig: a current source with a PLC on Modbus TCP, and a Keysight 34972A logger."),
     msg("127.0.0.1 means this PC. Replace it with the addresses of your instruments."),
     msg("To practise with no instruments, start a virtual rig with the same source:"),
-    "#   heatrun virtual-rig --sample sample.toml --like rig.toml --write-rig virtual.toml --speed 200",
+    "#   heatrun virtual-rig --sample sample.toml --like rig.toml --write-rig virtual.toml --speed 100",
     _OPTIONAL,
     "format_version = 2",
     'name = "Bay 1"',

@@ -19,6 +19,7 @@ from heatrun.console.visit import Visit, tr
 from heatrun.console.widgets import box, card, confirm, field, link_button, muted, notice
 from heatrun.console.wiring import WiringCheck
 from heatrun.console.workers import patiently
+from heatrun.manual.pages import read_page
 from heatrun.shipped import EXAMPLES
 from heatrun.starter import templates
 from procedures.files import read_settings_text, settings_from_text
@@ -59,6 +60,9 @@ class _RigEditor:
                 self.verdict = box("stack close rig-verdict")
             self.wiring = WiringCheck(visit, msg("The wiring"), self, None)
             muted(msg("The check uses the text in the editor, whether it is saved or not."))
+            with box("stack close"):
+                for name in ("rig", "sources", "loggers", "commissioning"):
+                    ui.link(read_page(name, visit.language).title, f"/manual/{name}", new_tab=True)
         self._judged: object = None
         self._judge()
         ui.timer(0.7, self._judge)
