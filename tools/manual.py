@@ -21,8 +21,8 @@ def translations(docs: Path = DOCS) -> list[Page]:
 
 def _facts(markdown: str) -> dict[str, Counter[str]]:
     """What a translation must share with its English."""
-    prose = re.sub(r"(?ms)^```.*?^```", "", markdown)
-    code = "".join(re.findall(r"(?ms)^```.*?^```|^ {4}[^\n]*\n", markdown))
+    prose = re.sub(r"(?ms)^ *```.*?^ *```", "", markdown)
+    code = "".join(re.findall(r"(?ms)^ *```.*?^ *```|^ {4}[^\n]*\n", markdown))
     links = re.findall(r"\]\((?:\.\./)*([^)\s]+)\)", prose)
     words = re.sub(r"\]\([^)\s]+\)|`[^`]+`|(?m:^\d+\. )", "", prose)
     return {
