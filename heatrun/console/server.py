@@ -27,7 +27,7 @@ from heatrun.console.runs_folder import RunsFolder
 from heatrun.console.visit import Console
 from heatrun.console.workers import Workers
 from heatrun.manual.pages import FIRST_PAGE
-from heatrun.shipped import DOCS, example_files
+from heatrun.shipped import linked_files
 from procedures.history.entries import revision_folder
 from procedures.run import is_run
 
@@ -97,13 +97,12 @@ def _add_pages(console: Console) -> None:
 
 def _add_files(site: FastAPI, runs: RunsFolder) -> None:
     site.mount("/static", StaticFiles(directory=STATIC))
-    site.mount("/manual/images", StaticFiles(directory=DOCS / "images"))
 
-    @site.get("/manual/examples/{name:path}")
-    def example(name: str) -> Response:
-        if (path := example_files().get(f"examples/{name}")) is None:
+    @site.get("/manual/files/{name:path}")
+    def linked_file(name: str) -> Response:
+        if (path := linked_files().get(name)) is None:
             raise HTTPException(404)
-        return FileResponse(path, media_type="text/plain; charset=utf-8")
+        return FileResponse(path, media_type=None if name.startswith("images/") else "text/plain; charset=utf-8")
 
     @site.get("/font.otf")
     def font() -> Response:

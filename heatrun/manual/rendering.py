@@ -45,8 +45,8 @@ def _address(link: str) -> str:
     """Where a link between the files of `docs/` leads in the console."""
     if page := re.fullmatch(r"(?:\.\./)?([\w-]+)\.md(#.*)?", link):
         return f"{ADDRESS}/{page[1]}{page[2] or ''}"
-    if file := re.fullmatch(r"(?:\.\./)*((?:images|examples)/.+)", link):
-        return f"{ADDRESS}/{file[1]}"
+    if file := re.fullmatch(r"(?:\.\./)*((?:images|examples|rig)/.+)", link):
+        return f"{ADDRESS}/files/{file[1]}"
     return link
 
 

@@ -13,6 +13,6 @@ def test_the_manual_is_searched_in_chinese_and_read_in_both_languages(console, v
     screen.sees("Faulty sensors", "#faulty-sensors")
 
     get = screen.context.request.get
-    assert "[source]" in get("/manual/examples/rigs/manual.toml").text()
-    assert get("/manual/images/console.png").body().startswith(b"\x89PNG")
-    assert [get(address).status for address in ("/manual/none", "/manual/examples/..%2Fpyproject.toml")] == [404, 404]
+    assert "[source]" in get("/manual/files/examples/rigs/manual.toml").text()
+    assert get("/manual/files/images/console.png").body().startswith(b"\x89PNG")
+    assert [get(address).status for address in ("/manual/none", "/manual/files/..%2Fpyproject.toml")] == [404, 404]

@@ -7,10 +7,10 @@ import pytest
 from heatrun.manual.pages import Page, contents, page_names, read_page, version_of
 from heatrun.manual.rendering import render
 from heatrun.manual.search import search
-from heatrun.shipped import DOCS, example_files
+from heatrun.shipped import DOCS, linked_files
 from tools.manual import differences, mark, translations
 
-FOR_A_TECHNICIAN = "getting-started install console sample rig commissioning manual-rig logs analysis ratings"
+FOR_A_TECHNICIAN = "getting-started install console sample rig commissioning manual-rig logs analysis ratings running safety report"
 
 
 def test_what_a_technician_needs_is_in_chinese():
@@ -54,8 +54,7 @@ def test_the_chinese_pages_keep_to_the_glossary():
 def test_every_link_leads_somewhere_in_the_console(language):
     pages = {page.name: page for part in contents(language).values() for page in part}
     assert sorted(pages) == page_names()
-    places = {f"/manual/{name}" for name in (*pages, *example_files())}
-    places |= {f"/manual/images/{path.name}" for path in (DOCS / "images").iterdir()}
+    places = {f"/manual/{name}" for name in pages} | {f"/manual/files/{name}" for name in linked_files()}
     places |= {f"/manual/{name}#{each.anchor}" for name, page in pages.items() for each in render(page).sections}
     links = [
         (name, link)
