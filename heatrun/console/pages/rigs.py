@@ -51,7 +51,9 @@ class _RigEditor:
                 field(FILE_NAME, self._name, "grow").props("data-key=rig_name")
                 save = box("line")
             self.said = box("stack")
-            self.editor = ui.codemirror(self.draft.text, language="TOML", on_change=self._edited, line_wrapping=True)
+            self.editor = ui.codemirror(
+                self.draft.text, language="TOML", theme="githubLight", on_change=self._edited, line_wrapping=True
+            )
             self.editor.classes("rig-text")
         with save:
             action(msg("Save the rig file"), self._save, self.said, "unelevated", "save")

@@ -10,7 +10,8 @@ from heatrun.manual.search import search
 from heatrun.shipped import DOCS, linked_files
 from tools.manual import differences, mark, translations
 
-FOR_A_TECHNICIAN = "getting-started install console sample rig commissioning manual-rig logs analysis ratings running safety report"
+FOR_A_TECHNICIAN = """getting-started install console sample rig commissioning running programmes manual-rig safety
+notifications logs analysis ratings report"""
 
 
 def test_what_a_technician_needs_is_in_chinese():
