@@ -16,6 +16,7 @@ from rig.programme import CycleConditions
 _ROUNDING: Second = 18.0  # a time that is printed as 8.00 h is 8 h
 _FLICKER: Second = 60.0  # out of the band for no longer than this is noise
 _COOLED_WINDOW: Second = 600.0
+_ANY_PACE = 1.0  # K/s
 _END_OF_HEATING: Second = 1800.0
 
 _SHORT = {
@@ -199,7 +200,7 @@ def _cooled(
         return coolest, air, (True, _ALL_MET)
     # Cooling only slows down, so its last pace bounds what came after the last reading.
     before = max(int(np.searchsorted(time, time[-1] - _COOLED_WINDOW)) - 1, 0)
-    pace = (conductor[before] - conductor[-1]) / (time[-1] - time[before]) if len(time) > 1 else math.inf
+    pace = (conductor[before] - conductor[-1]) / (time[-1] - time[before]) if len(time) > 1 else _ANY_PACE
     if is_last or coolest - max(pace, 0.0) * (stop - time[-1]) <= most:
         words = msg("The conductor's last reading, {conductor:.1f} °C, does not show that it cooled to {limit:.1f} °C.")
         if math.isnan(air) and most > least:

@@ -21,7 +21,7 @@ from procedures.logs.options import ReadOptions
 from procedures.logs.table.layout import find_layout
 from procedures.logs.table.model import Paths, Table
 
-_PIECE = 32 * 2**20  # bytes; reading one takes about six times that in memory
+_PIECE = 16 * 2**20  # bytes; reading one takes about six times that in memory
 _OPENING = 2**18
 _MOST_NOTES = 30
 
