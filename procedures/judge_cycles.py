@@ -61,6 +61,8 @@ def _of_run(job: Job, programme: Programme | None) -> CycleAnalysis:
 
 def _of_log(job: Job, programme: Programme | None) -> CycleAnalysis:
     first, beside = job.paths[0], job.paths[0].with_suffix(".toml")
+    if not first.exists():
+        raise InputError(msg("does not exist"), msg("Check the path"), first)
     if programme is None:
         problem = msg("a log does not say by which conditions to judge it")
         raise InputError(problem, msg("Give --programme, such as iec-60840"), first)

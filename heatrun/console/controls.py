@@ -41,7 +41,7 @@ class Controls:
         results = link_button(msg("Results"), run_address(visit.run, "/results"), "unelevated")
         self._offered |= {
             download_button(visit, "report.pdf"): lambda now: self._reported(now) and self._has_report(),
-            results: self._reported,
+            results: lambda now: self._reported(now) or bool(now.cycles and now.phase != "rest"),
         }
 
     def _draw_for_operator(self, refusals: ui.element) -> None:
@@ -97,7 +97,8 @@ class Controls:
             await patiently(launch, arguments, self.folder)
 
     async def _analyse(self) -> None:
-        await self.visit.console.workers.run(jobs.write_report, self.folder, self.visit.language)
+        job = jobs.write_cycles if self.state.cycles else jobs.write_report
+        await self.visit.console.workers.run(job, self.folder, self.visit.language)
 
     def _ask(self, kind: ActionKind, key: str) -> None:
         now = {"holding-current": self.state.holding_current_a, "lead": self.state.lead_k}.get(kind)

@@ -67,7 +67,7 @@ class PastRun:
 
     @property
     def of_cycles(self) -> bool:
-        return self.cycles is not None
+        return bool(self.cycles or (self.status and self.status.cycles))
 
     @property
     def in_force(self) -> Revision | None:

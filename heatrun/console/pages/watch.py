@@ -95,7 +95,7 @@ class _Panel:
         state, shown = self.state, self.results
         self.results = past.results if past and not past.outdated else None
         mark(self.readings, "old", readouts.is_late(state))
-        self.controls.show(state, self.results is not None or bool(past and past.cycles))
+        self.controls.show(state, self.results is not None or bool(past and past.cycles and not past.outdated))
         self.prompt.show(state)
         self.alarms.show(state)
         self._show_notice()
