@@ -25,6 +25,7 @@ _STEM = 0.025  # of the drop to the surface: by this much may the stem errors of
 _ECCENTRIC = 0.8  # of the buffer's drop: by this much may an eccentric core part two sensors on the insulation
 _LAG: Second = 60.0  # between two sensors' time constants
 _FORMING: Second = 1500.0  # the longest by which an eccentric core's pattern follows the rise
+_HEAT_CROSSES: Second = 900.0  # the insulation
 _CLOSING: Kelvin = 1.0  # what a gap that has closed in the hold may have shown before
 _PROPORTIONAL = {True: 0.015, False: 0.005}  # by whether the surface shows that the warm side lies elsewhere
 
@@ -93,7 +94,10 @@ def _is_stuck(log: Log, name: str, partners: list[str]) -> bool:
     lengths = np.diff(unchanged, append=len(row))
     if not partners:  # a lone outer sensor rightly lies still until the heat reaches it, so ask for much more
         start, length = unchanged[lengths.argmax()], lengths.max()
-        others = [values[start : start + length] for values in log.sensors.values()]
+        stop = start + length
+        if stop < len(row):  # it moved again, so the others' last moves may only have been on their way to it
+            stop = max(start + 1, int(np.searchsorted(log.time, log.time[stop] - _HEAT_CROSSES)))
+        others = [values[start:stop] for values in log.sensors.values()]
         moved = max(np.ptp(values[np.isfinite(values)]) for values in others if np.isfinite(values).any())
         return bool(length > 0.25 * len(row) and moved > 20 and (start > 0 or length == len(row)))
     others = [filled(log.time, log.sensors[partner]) for partner in partners]

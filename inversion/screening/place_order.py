@@ -108,7 +108,7 @@ def warmed_room(log: Log) -> list[Finding]:
     drift, start = np.polyfit(time, both, 1)
     room, surface = (both - start - drift * time[:, None]).T
     share = room @ surface / max(surface @ surface, 1e-9)
-    swing = min(share * np.ptp(both[:, 1]), np.ptp(both[:, 0]))
+    swing = min(min(share, 1.0) * np.ptp(both[:, 1]), np.ptp(both[:, 0]))
     copied = share**2 * (surface @ surface) > 0.6 * (room @ room)
     return (
         [Finding(tuple(log.names(Place.AMBIENT)), Fault.WARMED, left_out=False)] if copied and swing > _WARMED else []

@@ -151,3 +151,12 @@ def test_a_room_sensor_that_the_cable_warms_is_told_from_a_drifting_room(share, 
     room = room + share * (log.mean(Place.SURFACE) - room) + drift_k * log.time / log.time[-1]
     expected = [({"ambient"}, "warmed", False)] * named
     assert found(Log(log.time, log.current, {**log.sensors, "ambient": room})) == expected
+
+
+@pytest.mark.parametrize(("places", "row"), [(("sheath",), 600), (("left", "right"), 0)])
+def test_dead_inputs_that_still_give_noise_are_frozen(places, row):
+    log, noise = log_of(), np.random.default_rng(0).normal
+    dead = {name: values.copy() for name, values in log.sensors.items() if name.startswith(places)}
+    for values in dead.values():
+        values[row:] = noise(values[row], 0.02, len(values) - row)
+    assert found(Log(log.time, log.current, {**log.sensors, **dead})) == [(set(dead), "frozen", False)]
