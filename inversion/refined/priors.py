@@ -137,7 +137,9 @@ def resistance_range(cable: Cable, budget: Budget) -> tuple[OhmPerMetre, OhmPerM
     return low * (1 - share), high * (1 + share)
 
 
-def unknowns(model: SampleModel, budget: Budget, errors: list[tuple[str, str, float]]) -> dict[str, Prior]:
+def unknowns(
+    model: SampleModel, budget: Budget, errors: list[tuple[str, str, float]], few_on_insulation: bool
+) -> dict[str, Prior]:
     """The fit's unknowns. Those of the cable are wide: they only keep what the log does not show from running away."""
     cable, line = model.start.cable, model.timeline
     priors = {
@@ -169,6 +171,10 @@ def unknowns(model: SampleModel, budget: Budget, errors: list[tuple[str, str, fl
         priors[f"offset.{place}"] = Prior(
             math.hypot(*(s for _, key, s in errors if key == f"offset.{place}")), "sensors"
         )
+    if few_on_insulation:
+        # Fewer than three sensors do not cancel an eccentric core's pattern, which would pass for another I²R.
+        span = math.hypot(*(s for _, key, s in errors if key == "span.insulation"))
+        priors["span.insulation"] = Prior(span, "spread")
     priors |= {f"doubt.{n}": Prior(1.0, "current") for n in range(len(line.doubts))}
     priors |= {f"switch.{n}": Prior(1.0, "current") for n in range(len(line.switches))}
     return {key: prior for key, prior in priors.items() if prior.deviation > 0}

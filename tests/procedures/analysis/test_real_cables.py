@@ -10,7 +10,7 @@ import pytest
 from benchmarks.support.realistic_cables import draw
 from benchmarks.support.scoring import TARGETS, scores
 from cable import Sample
-from inversion import Budget, Log
+from inversion import Budget, Log, screen
 from procedures import AnalysisSettings, analyse, rate_ampacity, read_sample
 from procedures.logs import read_log
 from ratings import Duty
@@ -144,3 +144,25 @@ def test_eq_a1_says_when_it_rests_on_one_row():
     results = results_of(log.rows(slice(None, None, 130)), drawn().sample)
     assert results.standard.window_rows == 1
     assert any("rests on a single row" in text.en for text in results.warnings)
+
+
+def test_one_sensor_on_top_of_an_eccentric_core_does_not_pass_for_a_wrong_current(shared):
+    path = shared / "realistic" / "110kv-800.csv"
+    log, truth = read_log(path).log, json.loads(path.with_suffix(".truth.json").read_bytes())
+    lone = log.without([name for name in log.sensors if name.endswith(("_2", "_3"))])
+    results = results_of(lone, read_sample(path.with_suffix(".toml")))
+    assert results.usable
+    for layer in ("insulation", "buffer"):
+        true = truth["resistivity_k_m_per_w"][layer]
+        assert results.refined.resistivity_k_m_per_w[layer] == pytest.approx(true, rel=0.06)
+
+
+@pytest.mark.parametrize("numbers", ["1", "123"])
+def test_a_thick_cable_that_cools_slowly_in_whole_degrees_has_no_dead_sensor(shared, numbers):
+    log = read_log(shared / "realistic" / "220kv-1200.csv").log
+    coarse = {name: np.round(row) for name, row in log.sensors.items() if name[-1] in numbers or name == "ambient"}
+    assert screen(Log(log.time, log.current, coarse))[1] == []
+
+
+def test_a_room_that_cycles_is_not_warmed_by_a_surface_that_is_still_cold(shared):
+    assert screen(read_log(shared / "realistic" / "110kv-800.csv").log.rows(slice(0, 80)))[1] == []
