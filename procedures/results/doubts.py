@@ -106,7 +106,9 @@ def _on_sensors(results: Results) -> Iterator[Doubt]:
 def _on_the_heat(results: Results) -> Iterator[Doubt]:
     """The metal's heat capacity is known, so it shows an error of I²R that the residuals cannot."""
     resistance, refined = results.ac_resistance, results.refined
-    if resistance.contradicted and (found := resistance.calorimetric_ohm_per_km.value):
+    alone, stated = resistance.calorimetric_ohm_per_km, resistance.range_ohm_per_km
+    found, margin = alone.value, alone.u95 or 0.0
+    if found and stated and (resistance.contradicted or not stated[0] - margin <= found <= stated[1] + margin):
         ratio = found / resistance.at_90c_ohm_per_km
         text = msg(
             "The conductor warms as if it got {ratio:.2f} times the heat that the logged current and the sample file "
@@ -115,7 +117,8 @@ def _on_the_heat(results: Results) -> Iterator[Doubt]:
             ratio=ratio,
             current=ratio**0.5,
         )
-        yield _doubt("heat_balance", text, blocking=True)
+        # A conductor with a little less or more metal than its name says gives a small difference too.
+        yield _doubt("heat_balance", text, blocking=resistance.contradicted)
     elif refined and results.format_version == 1 and not 0.9 < (ratio := refined.model.conductor_capacity) < 1.12:
         text = msg(
             "The conductor warms as if it held {ratio:.2f} times the heat that its area gives. I²R may be wrong by "

@@ -34,6 +34,11 @@ def test_a_wrong_current_is_not_usable_and_its_factor_is_named(factor):
     assert named == pytest.approx(1 / factor, abs=0.02)
 
 
+def test_a_current_that_is_a_few_per_cent_wrong_is_doubted():
+    results = with_current(1.06).results
+    assert [(doubt.code, doubt.blocking) for doubt in results.doubts] == [("heat_balance", False)]
+
+
 def test_a_sample_file_with_another_insulation_is_not_usable():
     table = SAMPLES[USUAL].model_dump()
     for layer in ("insulation", "sheath", "oversheath"):
