@@ -4,12 +4,15 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
+import numpy as np
+
 from cable.construction import Cable
 from cable.dielectric import dielectric_loss
 from cable.heat_transfer import layer_resistance, ring_area
 from cable.materials import BUFFER, Polymer
 from cable.parameters import ThermalModel
 from cable.places import Layer
+from cable.properties import COLD, SPAN, capacity_factor
 from cable.units import FaradPerMetre, JoulePerKelvinCubicMetre, KelvinMetrePerWatt, Metre, WattPerMetre
 
 SCREEN_RESISTIVITY = 2.5  # of semiconducting screens, as CIGRE TB 880 takes it
@@ -146,8 +149,8 @@ def measured_makeup(model: ThermalModel) -> Makeup:
     """
     cable, capacity = model.cable, model.heat_capacity
     d1, d2, sheath = cable.conductor.diameter, cable.insulation_diameter, _sheath(cable, model.sheath_capacity)
-    growth = _WARM * (model.capacity_growth + model.capacity_bend * (_WARM - 1))
-    warm = capacity[Layer.INSULATION] * (1 + growth)
+    curve = np.array([[model.capacity_growth], [model.capacity_bend], [model.capacity_tail], [model.melting]])
+    warm = capacity[Layer.INSULATION] * capacity_factor(np.array([COLD + _WARM * SPAN]), *curve).item()
     rings = [Ring(Part.INSULATION, d1, d2, model.resistivity[Layer.INSULATION], warm)]
     if sheath and sheath[0].inner > d2:
         gap = Ring(Part.BUFFER, d2, sheath[0].inner, 1.0, capacity[Layer.BUFFER])

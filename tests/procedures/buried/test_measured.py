@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from cable.errors import InputError
+from cable.places import Layer
 from procedures.buried import InstalledCase, Question, open_group, rate_group, rate_installed, track_group
 from procedures.buried.uncertainty import Variants
 from ratings.buried import (
@@ -155,6 +156,12 @@ def test_overloads_of_the_measured_cable_are_near_the_true_ones_and_err_low(resu
     group = Group(response, Losses.through(np.arange(1), *points), true["surface_c"] * one)
     current = current_for(group, group.steady(true["preload_a"] * one), [0], true["duration_s"], 90)
     assert 0.97 < current / true["current_a"] < 1.002
+
+
+def test_heat_that_only_melting_takes_is_not_stored_at_40_degrees(results):
+    model = replace(results.measured().model, capacity_growth=0.4, capacity_bend=0.0, capacity_tail=0.4)
+    cold = model.heat_capacity[Layer.INSULATION]
+    assert measured_makeup(model).core[1].heat_capacity == pytest.approx(cold, rel=0.001)
 
 
 def test_a_case_for_a_measured_cable_needs_no_cable_of_its_own(plain, results, edited):
