@@ -1,5 +1,6 @@
 """Every way of writing the time, and the doubts that only the user can settle."""
 
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -22,7 +23,8 @@ def log(header, cell, seconds=SECONDS):
 
 
 def spelt(form):
-    return lambda t: at(t).strftime(form)
+    # Windows passes a format through its code page, so only the fields go to strftime.
+    return lambda t: re.sub("%.", lambda field: at(t).strftime(field[0]), form)
 
 
 @pytest.mark.parametrize(
