@@ -159,7 +159,6 @@ def _mismatch(difference: Array, sound: _SoundDifference) -> tuple[float, Fault]
     varied = np.ptp(rise) > max(top / 2, 2.0)
     causes = [rise if varied else np.full_like(rise, top), np.ones_like(rise), rate]
     (slope, offset, _), left = _explained(difference, causes, [np.inf, np.inf if varied else 1e-9, _LAG])
-    wandering = float(np.quantile(np.abs(left), 0.98))
     if sound.gap is not None:
         # An eccentric core's pattern forms late and changes as the gap closes. A loose sensor misses a fixed share.
         shape = _explained(difference, causes[:2], [np.inf] * 2)[1]
@@ -180,15 +179,16 @@ def _mismatch(difference: Array, sound: _SoundDifference) -> tuple[float, Fault]
     leap = np.abs(left) / (SPIKE + wander + _LAG / 2 * maximum_filter1d(np.abs(rate), 5))
     bursts = stretches(leap > 1)
     brief = sum(rows.stop - rows.start for rows in bursts) < 0.02 * len(left)
+    wandering = float(np.quantile(np.abs(left), 0.98))
     scores = {
         Fault.OFFSET: abs(offset) / (_OFFSET + coarse + allowed * abs(float(rise.min()))),
         Fault.LOOSE: abs(slope) * top / (allowed * top + (0.2 if varied else _OFFSET) + coarse),
-        Fault.DRIFTING: float(np.quantile(np.abs(left), 0.98)) / wander,
+        Fault.DRIFTING: wandering / wander,
         Fault.SPIKING: max(float(leap.max()) if brief else 0.0, sound.quick * noise / (0.4 + coarse)),
     }
     fault = max(scores, key=scores.__getitem__)
     # A step or a drift also shows as some offset and some slope, but neither of those shows as a drift.
-    drifted = wandering > wander and (fault is Fault.OFFSET or scores[Fault.DRIFTING] > 1)
+    drifted = wandering > (_WANDER + coarse if fault is Fault.OFFSET else wander)
     unsteady = drifted and fault is not Fault.SPIKING
     return float(scores[fault]), Fault.DRIFTING if unsteady else fault
 

@@ -13,6 +13,11 @@ IMPOSSIBLE = frozenset({"heat_balance", "sample", "frozen", "no_fit", "misfit"})
 """The doubts that, when blocking, show that the log and the sample file cannot both be true."""
 
 _FAR_MISS = 1.5  # of the 95 % uncertainty; one sound proof in twenty misses by less
+UNCHECKED_CURRENT = msg(
+    "The a.c. resistance by calorimetry is not determined, so nothing checks the logged current. "
+    "Log a step of current with a row every 30 s or less."
+)
+
 _POOR_FIT_K = 0.3
 _NO_FIT_K = 1.5
 _POOR_BALANCE_K = 0.5
@@ -119,6 +124,8 @@ def _on_the_heat(results: Results) -> Iterator[Doubt]:
         )
         # A conductor with a little less or more metal than its name says gives a small difference too.
         yield _doubt("heat_balance", text, blocking=resistance.contradicted)
+    elif stated and not found:
+        yield _doubt("unchecked_current", UNCHECKED_CURRENT)
     elif refined and results.format_version == 1 and not 0.9 < (ratio := refined.model.conductor_capacity) < 1.12:
         text = msg(
             "The conductor warms as if it held {ratio:.2f} times the heat that its area gives. I²R may be wrong by "

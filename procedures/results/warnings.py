@@ -10,6 +10,7 @@ from procedures.results.schema import Results
 _DRAUGHT = 1.05
 # The report gives the reasons for these beside their tables.
 _SECONDARY = (
+    "ac_resistance",
     "standard.two_points",
     "standard.least_squares",
     "refined.capacity",

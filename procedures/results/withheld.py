@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from cable.places import LAYER_NAMES, PLACE_NAMES, Layer, Place
 from cable.words import Text, lowered, msg
+from procedures.results.doubts import UNCHECKED_CURRENT
 from procedures.results.schema import Refined, Results, Standard, Withheld
 
 
@@ -21,13 +22,7 @@ def _reasons(results: Results) -> Iterator[tuple[str, Text]]:
     if results.refined is None:
         return  # a doubt says why
     if results.ac_resistance.calorimetric_ohm_per_km.value is None:
-        yield (
-            "ac_resistance.calorimetric_ohm_per_km",
-            msg(
-                "The a.c. resistance by calorimetry is not determined, so nothing checks the logged current. "
-                "Log a step of current with a row every 30 s or less."
-            ),
-        )
+        yield "ac_resistance.calorimetric_ohm_per_km", UNCHECKED_CURRENT
     yield from _of_the_fit(results.refined, [shell.layer for shell in results.sample.cable.shells])
 
 
