@@ -11,7 +11,7 @@ from heatrun.shipped import DOCS, linked_files
 from tools.manual import differences, mark, translations
 
 FOR_A_TECHNICIAN = """getting-started install console sample rig commissioning running programmes manual-rig safety
-notifications logs analysis ratings report"""
+notifications logs analysis ratings report issuing self-check cycles"""
 
 
 def test_what_a_technician_needs_is_in_chinese():
