@@ -14,7 +14,7 @@ from heatrun.console.handover import DetailsEditor
 from heatrun.console.runs_folder import PastRun
 from heatrun.console.sample_editor import SampleEditor
 from heatrun.console.visit import Visit
-from heatrun.console.widgets import box, card, muted
+from heatrun.console.widgets import box, card, muted, notice
 from procedures.analysis.settings import AnalysisSettings
 from procedures.history.changes import described
 from procedures.history.entries import Author
@@ -64,7 +64,11 @@ def show_sample(visit: Visit) -> None:
         ui.navigate.reload()
 
     folder = visit.console.runs.folder(visit.run)
-    described_sample, settings = chosen(folder)
+    try:
+        described_sample, settings = chosen(folder)
+    except InputError as error:
+        notice(visit.explain(error), "bad")
+        return
     visit.memory.setdefault("sample", described_sample.model_dump(mode="json", exclude_defaults=True))
     with box("split even"):
         left, right = box("stack"), box("stack")

@@ -103,7 +103,7 @@ async def page(visit: Visit) -> None:
         if can_change:
             with folded(msg("Change the report's details or language")):
                 show_details(visit, past)
-            folded(msg("Correct the sample and analyse again"), guarded(partial(show_sample, visit)))
+            folded(msg("Correct the sample and analyse again"), partial(show_sample, visit))
         if any(entry.changes for entry in past.history.entries):
             folded(msg("History of changes"), partial(show_changes, past))
         for number, chapter in enumerate(contents.chapters):
