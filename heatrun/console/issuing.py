@@ -54,7 +54,7 @@ def _show_revision(visit: Visit, revision: Revision, replaced: bool) -> None:
         with box("line"):
             ui.label(tr(revision.title)).classes("as-typed")
             tag(msg("Replaced") if replaced else msg("In force"), "" if replaced else "good")
-            ui.space()
+        with box("line"):
             for name in ISSUED_DOWNLOADS:
                 download_button(visit, name, revision.revision).props("flat dense", remove="outline")
         _, _, *particulars = revision.cells

@@ -23,7 +23,7 @@ CHANGE_HEADINGS = (
     msg("Old value"),
     msg("New value"),
     msg("By"),
-    msg("When"),
+    msg("Date and time"),
     msg("Reason", context="for a change"),
 )
 _PARTS = {

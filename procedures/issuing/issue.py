@@ -197,8 +197,9 @@ def _mark(folder: Path, history: History, entry: Entry, results: Results) -> Iss
     if not history.issues:
         return replace(mark, changes=worded(of_the_figures(since), entry.reason))
     earlier = Revision.of(history.issues[-1], folder)
-    before = {msg("Report number"): earlier.number} | _findings(read_results(earlier.folder))
-    after = {msg("Report number"): entry.issue.number} | _findings(results)
+    both = entry.inputs.details.get("methods") != "standard"
+    before = {msg("Report number"): earlier.number} | _findings(read_results(earlier.folder), both)
+    after = {msg("Report number"): entry.issue.number} | _findings(results, both)
     followed = [
         Change(what, before.get(what, "—"), after.get(what, "—"), entry.by, entry.at, entry.reason)
         for what in after | before
@@ -207,7 +208,7 @@ def _mark(folder: Path, history: History, entry: Entry, results: Results) -> Iss
     return replace(mark, replaces=earlier.title, reason=entry.reason, changes=[*worded(since, entry.reason), *followed])
 
 
-def _findings(results: Results) -> dict[Text, Text | str]:
+def _findings(results: Results, with_refined: bool) -> dict[Text, Text | str]:
     """The main results, as a reader of two revisions would compare them."""
     standard, refined = msg("Standard"), msg("Refined")
     figures: list[tuple[Text, Text, float | None, str]] = [
@@ -233,7 +234,7 @@ def _findings(results: Results) -> dict[Text, Text | str]:
     return found | {
         msg("{figure}: {method}", figure=name, method=method): form.format(value)
         for name, method, value, form in figures
-        if value is not None
+        if value is not None and (with_refined or method == standard)
     }
 
 

@@ -19,7 +19,7 @@ REVISION_HEADINGS = (
     msg("Revision"),
     msg("Report number"),
     msg("By"),
-    msg("When"),
+    msg("Date and time"),
     msg("Reason", context="for a change"),
 )
 

@@ -102,7 +102,7 @@ def _document(result: SelfCheck, by: str, details: ReportDetails, digest: str) -
         (msg("Software"), software),
         (msg("SHA-256 of the program"), result.program_sha256),
         (msg("Computer"), result.computer),
-        (msg("When"), local_time(result.at)),
+        (msg("Date and time"), local_time(result.at)),
         (msg("By"), by),
     ]
     blocks = [

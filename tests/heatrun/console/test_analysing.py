@@ -41,6 +41,10 @@ def test_a_gbk_log_gives_what_the_command_line_gives(visit, tidied, examples, he
     screen.sees("The channels are not confirmed")
     screen.page.get_by_text("The channels are placed as they were wired").click()
     screen.page.get_by_text("The data are simulated").click()
+    screen.page.get_by_text("Rest, calibration and uncertainty").click()
+    screen.press("Calibrated sensor")
+    screen.fill(rest_attested_h=30, **{"uncertainty.current_pct": 2})
+    screen.fill(**{"calibration[1].name": "surface_1", "calibration[1].offset_k": 0.2})
     screen.press("Analyse")
     screen.ready("**/results")
 
@@ -51,7 +55,11 @@ def test_a_gbk_log_gives_what_the_command_line_gives(visit, tidied, examples, he
     assert (folder / "raw" / log.name).read_bytes() == log.read_bytes()
     assert len(results.standard.sensors["conductor"]) == 2
     options = ["--sample", sample, "--channels", folder / "channels.toml", "--out", tmp_path / "again", "--json"]
+    inputs = "compliance.rest_attested_h = 30\nuncertainty.current_pct = 2\ncalibration.surface_1.offset_k = 0.2"
+    (tmp_path / "inputs.toml").write_text(inputs, encoding="utf-8")
+    options += ["--settings", tmp_path / "inputs.toml"]
     expected = heatrun("analyse", log, *options).json
+    assert results.model_dump(mode="json")["compliance"] == expected["compliance"]
     _, standard, refined, u95 = screen.cells("Insulation resistivity")
     assert float(standard) == pytest.approx(expected["standard"]["resistivity_k_m_per_w"]["insulation"], abs=0.006)
     assert float(refined) == pytest.approx(expected["refined"]["resistivity_k_m_per_w"]["insulation"], abs=0.006)
