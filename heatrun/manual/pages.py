@@ -16,7 +16,9 @@ _CONTENTS = {
     msg("The first day", context="command line help"): f"{FIRST_PAGE} install console",
     msg("The test", context="command line help"): "sample running programmes cycles manual-rig notifications record",
     msg("The results", context="command line help"): "logs analysis ratings report issuing self-check method",
-    msg("The rig", context="command line help"): "rig commissioning safety fault-campaign loggers profiles sources plc virtual-rig",
+    msg("The rig", context="command line help"): (
+        "rig commissioning safety fault-campaign loggers profiles sources plc virtual-rig"
+    ),
     msg("The circuit in service", context="command line help"): "installed groups lines busbars joints",
 }
 _OTHERS = msg("Other pages")
