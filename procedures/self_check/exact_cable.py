@@ -71,7 +71,7 @@ def step_response(time: Array, surface_held: bool = False) -> Array:
 def heat_run(step: Second = 60.0, rest: int = 10, heated: int = 1200, cooled: int = 180) -> dict[str, Array]:
     """The columns of a log: rest, heating at 70 W/m, a long hold at 90 °C and cooling. The spans are in rows."""
     rows = rest + heated + cooled
-    pulse = np.diff(step_response(step * np.arange(1, rows + 1)), prepend=0.0)
+    pulse = np.diff(step_response(np.linspace(step, step * rows, rows)), prepend=0.0)
     heat, rise = np.zeros(rows), np.zeros((len(RADII), rows + 1))
     for row in range(rest, rest + heated):
         heat[row] = min(70.0, (HELD - ROOM - rise[0, row + 1]) / pulse[0, 0])
@@ -86,7 +86,7 @@ def emergency_time(surface: Celsius, preload: Ampere, current: Ampere, step: Sec
     """From the steady state of a preload until the conductor is at 90 °C, with the surface held."""
     gain = preload**2 * TOTAL
     start = (surface + gain * R20 * (1 - 20 * ALPHA)) / (1 - gain * R20 * ALPHA)
-    pulse = np.diff(step_response(step * np.arange(1, rows + 1), surface_held=True)[0], prepend=0.0)
+    pulse = np.diff(step_response(np.linspace(step, step * rows, rows), surface_held=True)[0], prepend=0.0)
     conductor = np.full(rows + 1, start)
     for row in range(rows):
         conductor[row + 1 :] += (current**2 * resistance(conductor[row]) - preload**2 * resistance(start)) * pulse[

@@ -10,7 +10,7 @@ from cable.words import Language, Text, joined, msg
 from procedures.files import write_file
 from procedures.history.entries import sha256
 from procedures.report import Document, ReportDetails, render_document
-from procedures.report.blocks import Cell, Chapter, Column, Marked, Notice, Pairs, Paragraphs, Table, local_time
+from procedures.report.blocks import Block, Cell, Chapter, Column, Marked, Notice, Pairs, Paragraphs, Table, local_time
 from procedures.report.document import signatures
 from procedures.self_check.checks import Check, SelfCheck
 
@@ -105,7 +105,7 @@ def _document(result: SelfCheck, by: str, details: ReportDetails, digest: str) -
         (msg("Date and time"), local_time(result.at)),
         (msg("By"), by),
     ]
-    blocks = [
+    blocks: list[Block] = [
         Notice(verdict(result), [], "good" if result.passed else "bad"),
         Pairs([row for row in rows if row[1]]),
         Paragraphs(_SCOPE),

@@ -25,7 +25,9 @@ def test_a_wrong_figure_and_a_crash_fail_and_are_recorded(heatrun, tmp_path, mon
     assert "ZeroDivisionError" in (tmp_path / "self-check.json").read_text(encoding="utf-8")
 
 
-def test_the_exact_cable_starts_without_loss_and_ends_in_the_steady_state():
-    early, late = exact_cable.step_response(np.array([0.01, 1e7]), surface_held=True)[0]
-    assert early == pytest.approx(0.01 / (3.45e6 * 630e-6), rel=0.005)
+def test_the_exact_cable_starts_as_on_a_half_space_and_ends_in_the_steady_state():
+    early, late = exact_cable.step_response(np.array([1.0, 1e7]), surface_held=True)[0]
+    capacity = 3.45e6 * 630e-6
+    into_a_half_space = 4 / (3 * np.sqrt(np.pi)) * 2 * np.pi * 0.015 * np.sqrt(2.4e6 / 3.8) / capacity
+    assert early == pytest.approx((1 - into_a_half_space) / capacity, rel=0.002)
     assert late == pytest.approx(exact_cable.TOTAL, rel=1e-6)

@@ -27,7 +27,7 @@ def test_a_gbk_log_gives_what_the_command_line_gives(visit, tidied, examples, he
     assert "通道".encode("gbk") in log.read_bytes()
     screen = visit(tidied, "/analyse", "zh-CN")
     screen.upload("将记录仪文件拖到此处", {"name": "空.csv", "mimeType": "text/csv", "buffer": b"no readings\n"})
-    expect(screen.page.get_by_role("alert")).to_contain_text(re.compile("^空.csv: .*“编码”"))
+    expect(screen.page.get_by_role("alert")).to_contain_text(re.compile("^空.csv：.*“编码”"))
     screen.upload("将记录仪文件拖到此处", log)
     expect(screen.page.locator(".plot img")).to_be_visible()
     screen.upload("打开", sample)
@@ -43,8 +43,8 @@ def test_a_gbk_log_gives_what_the_command_line_gives(visit, tidied, examples, he
     screen.page.get_by_text("The data are simulated").click()
     screen.page.get_by_text("Rest, calibration and uncertainty").click()
     screen.press("Calibrated sensor")
+    screen.fill(**{"calibration[1].name": "surface_1", "calibration[1].offset_k": 0.2})  # first: the form is drawn anew
     screen.fill(rest_attested_h=30, **{"uncertainty.current_pct": 2})
-    screen.fill(**{"calibration[1].name": "surface_1", "calibration[1].offset_k": 0.2})
     screen.press("Analyse")
     screen.ready("**/results")
 
