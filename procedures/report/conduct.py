@@ -96,7 +96,7 @@ def events_chapter(run: RunFacts | None) -> Chapter:
         unknown = msg("This report rests on a log, which records no alarms, trips, actions or notes.")
         return Chapter(title, sheet, [Paragraphs([unknown])])
     columns = [
-        Column(msg("Time", context="since the start"), 0.9, numeric=True),
+        Column(msg("Time", context="since the start"), 1.15, numeric=True),
         Column(msg("Local time"), 2.6),
         Column(msg("Kind"), 1.2),
         Column(msg("Event"), 5.4),

@@ -39,7 +39,7 @@ def as_word(document: Document, stationery: Stationery, pictures: Pictures, lang
     labels = document.labels(language)
     room = height - (70 if on_template else 0)  # a template's own head and foot may reach into the page
     scale = next((each for each in _SCALES if _height(document, language, each, width) <= room), _SCALES[-1])
-    styles = add_styles(file, scale, language, on_template=on_template)
+    styles = add_styles(file, scale, width, language, on_template=on_template)
     writer = Writer(language, styles, round(20 * width), add_list(file, "bullet", "•", 240))
     body = _Body(file, pictures, labels)
     summary = replace(writer, part="Summary")

@@ -17,6 +17,7 @@ W = nsdecls("w")
 NAVY, RULE = "17365D", "C9CED6"
 INKS = {"quiet": "5F6670", "strong": "1A1A1A", "good": "1B6B38", "warn": "8F5400", "bad": "B3261E"}
 TINTS = {"good": "EDF3EF", "warn": "F6F1EB", "bad": "F9EEED"}
+_USUAL_WIDTH = 481.0  # points, for which the columns of the tables are chosen
 _KEEP = "<w:keepNext/><w:keepLines/>"
 
 
@@ -31,8 +32,8 @@ def _space(before: float, after: float) -> str:
     return f'<w:snapToGrid w:val="0"/><w:spacing {gaps} w:line="240" w:lineRule="auto"/>'
 
 
-def _paragraph_styles(scale: float) -> dict[str, tuple[str, str]]:
-    """Each style's paragraph and font settings. `scale` shrinks those of the first page."""
+def _paragraph_styles(scale: float, narrow: float) -> dict[str, tuple[str, str]]:
+    """Each style's paragraph and font settings. `scale` shrinks the first page's, and `narrow` the tables'."""
     quiet, centred = INKS["quiet"], '<w:jc w:val="center"/>'
     styles = {
         "Title": (_KEEP + _space(8 * scale, 6 * scale), _font(16 * scale, NAVY, True)),
@@ -53,7 +54,7 @@ def _paragraph_styles(scale: float) -> dict[str, tuple[str, str]]:
         styles |= {
             f"{part} Text": (_space(0, 5 * size), _font(9 * size)),
             f"{part} List": (_space(0, 3 * size), _font(9 * size)),
-            f"{part} Cell": (_space(2 * size**3, 2 * size**3), _font(8.5 * size)),
+            f"{part} Cell": (_space(2 * size**3, 2 * size**3), _font(8.5 * min(size, narrow))),
             f"{part} Note": (_space(2 * size, 3 * size), _font(7.5 * size, quiet)),
         }
     return styles
@@ -75,7 +76,9 @@ def _table_styles() -> dict[str, str]:
     return styles
 
 
-def add_styles(file: "Document", scale: float, language: Language, *, on_template: bool) -> dict[str, str]:
+def add_styles(
+    file: "Document", scale: float, width: float, language: Language, *, on_template: bool
+) -> dict[str, str]:
     """Give the file the styles that it lacks, and return their ids by name. Ids differ with Word's language."""
     root = file.styles.element
     if not on_template:
@@ -91,7 +94,7 @@ def add_styles(file: "Document", scale: float, language: Language, *, on_templat
     based = f'<w:basedOn w:val="{present["normal"]}"/>' if str(present.get("normal", "")).isalnum() else ""
     wanted = {
         name: ("paragraph", f"{based}<w:qFormat/><w:pPr>{look}</w:pPr><w:rPr>{font}</w:rPr>")
-        for name, (look, font) in _paragraph_styles(scale).items()
+        for name, (look, font) in _paragraph_styles(scale, max(width / _USUAL_WIDTH, 0.8)).items()
     }
     wanted |= {name: ("table", look) for name, look in _table_styles().items()}
     for tone, ink in INKS.items():
