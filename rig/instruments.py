@@ -67,6 +67,7 @@ class SourceState:
     unresponsive: bool = False  # the source was raised and the reading did not follow, so it is raised no further
     trouble: Text | None = None  # why the second meter or an end's controller is out of use
     test_current: Ampere | None = None  # of a test loop that has a source of its own
+    ends_heated: bool = False  # an end's controller has a setpoint, or has not confirmed that it is idle
 
 
 class Source(Protocol):

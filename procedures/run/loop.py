@@ -22,7 +22,7 @@ from procedures.run.secrets import Censor, tables
 from procedures.run.signals import Signals
 from rig.connection import Rig
 from rig.control.actions import Action, act
-from rig.control.current_checks import glance_interval, is_surge
+from rig.control.current_checks import glance_interval, highest, is_surge
 from rig.control.interlocks import LEAST_CURRENT
 from rig.control.notices import Alarm, Notice, Phase, Trip, notice
 from rig.control.plan import Plan
@@ -34,11 +34,18 @@ from rig.rig_file import RigFile
 POLL = 0.2  # wall seconds between looks for an operator's action
 _FORECAST_EVERY = 300.0  # s of rig time
 _LINK_WAIT = 3.0  # wall seconds that a closing window can spare for an exchange that is under way
+_IDLE_TRIES = 3
 
 _STILL_ON = Notice(
     "alarm",
     Alarm.OFF_UNCONFIRMED,
     msg("The current has not been seen to be off, and no watchdog will drop it. Switch it off by hand now"),
+)
+_STILL_HEATING = Notice(
+    "alarm",
+    Alarm.OFF_UNCONFIRMED,
+    msg("An end's temperature controller has not been seen to be idle, and may go on heating. Switch it off by hand"),
+    "controllers",
 )
 
 
@@ -158,6 +165,8 @@ class Loop:
                 source = self._rig.source.read()
         except RigError as error:
             source_error = self._censor(error.text)
+        if source and source.trouble:  # a second meter on a logger's channel repeats that logger's words
+            source = replace(source, trouble=self._censor(source.trouble))
         readings = None if raw is None else self._rig_file.corrected(raw)
         return Scan(self._later(), source, readings, self._sent, source_error, logger_error), raw
 
@@ -306,9 +315,9 @@ class Loop:
         """Commit if the disk allows it. The test is ending, or the next commit will find the fault."""
         try:
             self._commit()
-        except (sqlite3.Error, OSError):
+        except Exception:  # whatever it is, the switch-off must still be confirmed and the operator called
             self._record.make_room()
-            with suppress(sqlite3.Error, OSError):
+            with suppress(Exception):
                 self._commit()
 
     def _wind_up(self) -> Ending:
@@ -317,12 +326,24 @@ class Loop:
         self._off = self._confirm_off(taken)
         self._standing.clear()
         self._notices.append(self._last_word())
+        self._alarm_while(not self._ends_are_idle(), _STILL_HEATING, urgent=True)
         self._notices += [action.notice(done=action.is_remark) for action in self._inbox.take()]
         self._notices += self._notifier.failures()
         self._save()
         self._inbox.close()
         assert self._state.outcome is not None
         return Ending(self._state.outcome, self._reason, self._off, watchdog=self._rig_file.source.has_watchdog)
+
+    def _ends_are_idle(self) -> bool:
+        """No watchdog reaches an end's own controller, and a switch-off does not fail for want of its answer."""
+        if self._rig_file.source.heaters != "controllers":
+            return True
+        for _ in range(_IDLE_TRIES):
+            self._switch_off()  # which also reads back the setpoint that the one before has sent
+            with suppress(RigError), self._link:
+                if not self._rig.source.read().ends_heated:
+                    return True
+        return False
 
     def _last_word(self) -> Notice:
         if self._off:
@@ -341,7 +362,7 @@ class Loop:
                 if on_a_channel:
                     self._rig.logger.scan()
                 state = self._rig.source.read()
-                if not state.enabled and max(state.current, state.test_current or 0.0) < LEAST_CURRENT:
+                if not state.enabled and max(highest(state), state.test_current or 0.0) < LEAST_CURRENT:
                     return True
             if self._now() >= deadline:
                 return False

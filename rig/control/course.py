@@ -9,6 +9,7 @@ from rig.programme import Programme, Stage
 
 HOUR = 3600.0
 _MARGIN: Second = 180.0  # on each time of a heating cycle, which is judged afterwards from the readings alone
+_LEAST_PEAK: Celsius = 40.0  # as for any target; the plan's model needs a rise above the room
 _PHASES = {"rest": Phase.REST, "heat": Phase.HEAT, "hold": Phase.HOLD, "current": Phase.LOAD, "cool": Phase.COOL}
 
 
@@ -64,7 +65,7 @@ def highest_temperature(programme: Programme, settings: TestSettings) -> Celsius
     """The interlocks guard this one throughout."""
     named = [stage.to_c or settings.target_c for stage in programme.stage if stage.do == "heat"]
     named += [stage.until_c for stage in programme.stage if stage.do == "current" and stage.until_c]
-    return max(named, default=settings.target_c)
+    return max(*named, _LEAST_PEAK) if named else settings.target_c
 
 
 def resolve(programme: Programme, settings: TestSettings, design: Design) -> tuple[Step, ...]:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from cable.construction import Cable
 from cable.errors import InputError
 from cable.places import Place
-from cable.units import Ampere, Celsius, Second
+from cable.units import Ampere, Celsius, Kelvin, Second
 from cable.words import Text, msg
 from rig.control.course import HOUR, Design, Step
 from rig.control.loops import Estimate, observe
@@ -23,6 +23,7 @@ _THERMOPLASTIC: Celsius = 80.0  # 10 K above the normal limit of PE and PVC, whi
 _LONGEST_COOLING: Second = 72 * HOUR
 _BY_HAND = ("rest", "heat", "hold", "cool")
 _LEAST_OVERLOAD = 1.08  # of the ampacity; with less, the time to the limit is all but undetermined
+_STEEPEST: Kelvin = 3.0  # by which a set current may warm a conductor at its highest temperature within one scan
 
 _Fault: TypeAlias = tuple[int | None, Text, Text]  # the stage, the problem and the remedy
 _Tried: TypeAlias = tuple[Second, Estimate, list[tuple[Second, Ampere]]]
@@ -114,6 +115,12 @@ def _current_to(plan: Plan, now: Estimate, aim: Celsius, span: Second) -> Ampere
 
 def _beyond_the_rig(plan: Plan) -> Iterator[_Fault]:
     other = msg("Choose another programme, or another rig")
+    if plan.test_sensors and Place.SURFACE not in plan.groups:
+        problem = msg(
+            "the test loop is guarded by comparing its surface with the reference loop's, which has no sensor"
+        )
+        remedy = msg("Add surface_1 to a logger's channels in the rig file")
+        yield None, problem, remedy
     for index, step in enumerate(plan.steps):
         stage = step.stage
         if plan.hardware.by_hand and (stage.do != _BY_HAND[min(index, 3)] or stage.in_h):
@@ -168,6 +175,15 @@ def _beyond_the_sample(plan: Plan, rehearsal: list[_Tried]) -> Iterator[_Fault]:
                 hours=length / HOUR,
             )
             yield index, problem, msg("Lower the current, or end the stage with until_c")
+        spare = (current**2 - plan.holding_current**2) * plan.resistance(plan.settings.target_c)
+        if (rise := spare * plan.settings.scan_interval_s / plan.model.capacity) > _STEEPEST:
+            problem = msg(
+                "{current:.0f} A would warm the conductor by {rise:.1f} K in one scan, too fast to stop it in time",
+                current=current,
+                rise=rise,
+            )
+            remedy = msg("Lower the current, or shorten scan_interval_s in the rig file")
+            yield index, problem, remedy
         timed = plan.steps[index - 1].stage.do == "predict" and stage.until_c is not None
         if timed and (not hot or current < _LEAST_OVERLOAD * plan.ampacity_at(step.target)):
             problem = msg(

@@ -95,7 +95,8 @@ def _through_insulation(
         and (balance.arrived or abs(aim - estimate.temperature) < _ARRIVED)
     )
     even = abs(current - balance.current) <= _EVEN * current
-    steady = now.by_hand is None and (arrived or (even and balance.even_for > 3 * plan.model.inner_time))
+    set_by_hand = now.by_hand is not None and now.phase is Phase.HOLD  # in no other phase is that current used
+    steady = not set_by_hand and (arrived or (even and balance.even_for > 3 * plan.model.inner_time))
     balance = replace(
         balance,
         witnesses=witnesses,

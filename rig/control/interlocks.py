@@ -47,6 +47,8 @@ def inspect(plan: Plan, last: State, now: State, scan: Scan) -> tuple[Watch, Not
         unshown(plan, last, now, scan, balance.slow_heat),
     )
     found = [*check_source(plan, last, now, scan)]
+    if scan.source is None:  # or a source that answers only every other scan could give any current
+        suspicions.update({key: held for key, held in was.suspicions.items() if key.endswith(("current", "meters"))})
     if scan.readings is None:
         found += _unseen(plan, last, now, scan, watch)
         # What the readings last showed is not cleared by their absence.

@@ -236,6 +236,10 @@ _WORDS: dict[str, Text] = {
         "The test loop's surface is {value:.1f} K above the reference loop's, so its conductor may be too hot. "
         "Check both currents, and that both loops cool alike"
     ),
+    "test-loop-unseen": msg(
+        "The surface of the test loop or of the reference loop has no sound sensor left, so the test loop is not "
+        "guarded. Check the sensors and their leads"
+    ),
     "test-current": msg(
         "The test loop's current is {value:.0f} A where {limit:.0f} A was commanded. "
         "Check its source, its loop and its meter"

@@ -237,7 +237,8 @@ def _carry(plan: Plan, now: State, scan: Scan, step: Second) -> Moved:
         return now, []
     if _is_hot(plan, now, now.estimate, scan, load.target + (_OVER_A_HOLD if load.stage.until_c is None else 0.0)):
         if load.stage.until_c is not None:
-            return _next(plan, now)
+            after, notices = _next(plan, now)
+            return replace(after, paused=now.paused), notices
         stopped, notices = give_up(plan, now)
         return stopped, [notice(Alarm.LOAD_TOO_HIGH, limit=load.target), *notices]
     now = replace(now, elapsed=now.elapsed + (step if scan.sent.current else 0.0))

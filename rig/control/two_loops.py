@@ -28,3 +28,7 @@ def lead_of_test_loop(plan: Plan, now: State, scan: Scan) -> Kelvin:
 def check_test_loop(plan: Plan, now: State, scan: Scan) -> Iterator[Suspicion]:
     if scan.sent.enabled and (lead := lead_of_test_loop(plan, now, scan)) > plan.settings.test_surface_k:
         yield Suspicion("place test loop", partial(notice, Trip.TEST_LOOP_HOT, value=lead), scans=4, time=60.0)
+    compared = sound_on_test_loop(plan, scan) and Place.SURFACE in now.sensors.places
+    if scan.sent.enabled and plan.test_sensors and not compared:
+        blind = partial(notice, Trip.SENSORS_LOST, words="test-loop-unseen")
+        yield Suspicion("place test loop lost", blind, scans=4, time=60.0)

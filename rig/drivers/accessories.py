@@ -18,11 +18,13 @@ class Accessories:
         self.meter, self._check_meter, self._controllers = meter, check_meter, controllers
         self._all = [device for device in (meter, check_meter, *controllers) if device]
         self._trouble: Text | None = None
+        self._heating = False
 
     def identities(self) -> list[str]:
         return [device.identity() for device in self._all]
 
     def complete(self, state: SourceState) -> SourceState:
+        state = replace(state, ends_heated=self._heating)
         try:
             second = self._check_meter.read() if self._check_meter else None
         except RigError as error:
@@ -39,6 +41,7 @@ class Accessories:
                 taken[end] = controller.send(wanted if command.enabled else None)
             except RigError as error:
                 self._trouble = error.text
+        self._heating = self._trouble is not None or taken != [None, None]
         return replace(command, left_setpoint=taken[0], right_setpoint=taken[1])
 
     def close(self) -> None:
