@@ -79,7 +79,9 @@ def spoilt_tests(drawn_cables):
     for drawn in drawn_cables:
         for label, log in variations(drawn):
             results = results_of(log, drawn.sample)
-            table[label] += [score for score in scores(results, drawn.truth) if not np.isnan(score.error)]
+            found = [score for score in scores(results, drawn.truth) if not np.isnan(score.error)]
+            # The true resistivities are those of 90 °C, and a course of steps has other conditions.
+            table[label] += [score for score in found if "steps" not in label or score.kind != KINDS[0]]
             unusable[label] += not results.usable
         for sensor in SENSORS[:-1]:
             for fault in FAULTS:
