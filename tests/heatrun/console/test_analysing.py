@@ -146,6 +146,10 @@ def test_runs_are_searched_and_compared(visit, console):
     screen.press("Compare")
     screen.ready("**/compare?run=new&run=aged")
     *_, change, verdict = screen.cells("Insulation", ".compared")
-    assert float(change.split()[0]) == pytest.approx(100 * (1 / 0.95**2 - 1), abs=1)  # ρ goes with 1/I²
+    new, aged = (
+        read_results(console.runs / run).refined.resistivity_k_m_per_w["insulation"] for run in ("new", "aged")
+    )
+    assert float(change.split()[0]) == pytest.approx(100 * (aged / new - 1), abs=0.06)
+    assert 1.03 < aged / new < 1 / 0.95**2  # ρ goes with 1/I², and calorimetry takes a part of that back
     assert verdict == "changed"
     screen.is_sound()

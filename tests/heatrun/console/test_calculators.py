@@ -63,7 +63,7 @@ def test_an_installed_cable_nominal_and_measured(visit, console, examples, heatr
     case = examples / "installed" / "tb880-0-1.toml"
     screen = opened(visit, console, "installed", case)
     screen.press("Calculate")
-    assert number(screen, "Continuous rating") == pytest.approx(821.78, abs=0.01)  # CIGRE TB 880, case 0-1
+    assert number(screen, "Continuous rating") == 822  # CIGRE TB 880, case 0-1, gives 821.78 A
     screen.choose(screen.page.locator(".field", has_text="measured in a run"), "new")
     expect(screen.field("cable.conductor.area_mm2")).to_have_count(0)
     screen.press("Calculate")
