@@ -14,6 +14,7 @@ from rig.programme import CycleConditions
 _EVEN: Kelvin = 2.0
 _POOR_FIT: Kelvin = 2.0
 _VOLTAGE_DIP = 0.9
+_OTHER_CURRENT = 0.05  # it moves the conductor by more than the width of a band
 
 
 def numbered(cycles: Sequence[Cycle]) -> str:
@@ -30,6 +31,7 @@ def doubts_on(
     return [
         *_about_change(modelled.change),
         *_about_cycles(cycles, conditions),
+        *_about_currents(cycles, readings),
         *_about_model(readings, modelled, has_sample),
     ]
 
@@ -97,6 +99,25 @@ def _about_cycles(cycles: Sequence[Cycle], conditions: CycleConditions) -> Itera
         if found := [each for each in cycles if applies(each)]:
             values = {"high": high, "even": _EVEN, "hours": conditions.hold_h, "voltage": usual_voltage}
             yield fill(words, cycles=numbered(found), **values)
+
+
+def _about_currents(cycles: Sequence[Cycle], readings: Readings) -> Iterator[Text]:
+    """Without an estimate of the test loop's conductor, nothing else would show a weak second source."""
+    if (own := readings.test_current) is None:
+        return
+
+    def differs(cycle: Cycle) -> bool:
+        rows = readings.between(cycle.start_s, cycle.start_s + 3600 * cycle.heating_h)
+        reference = np.linalg.norm(readings.current[rows])
+        return bool(abs(np.linalg.norm(own[rows]) - reference) > _OTHER_CURRENT * reference)
+
+    if found := [each for each in cycles if each.test_conductor_c is None and differs(each)]:
+        yield msg(
+            "The test loop's current differs from the reference loop's by more than {share:g} %. "
+            "The verdicts go by the reference loop alone. Cycles: {cycles}.",
+            share=100 * _OTHER_CURRENT,
+            cycles=numbered(found),
+        )
 
 
 def _about_model(readings: Readings, modelled: Modelled, has_sample: bool) -> Iterator[Text]:

@@ -100,18 +100,20 @@ def judge(readings: Readings, course: Course, index: int, conditions: CycleCondi
     hold = stay_in_band(time[heated], readings.conductor[heated], conditions.band_c, *ends)
     unseen = sum(each.duration for each in heating.breaks if not each.certain)
     gap = heating.later if heating.cut and math.isfinite(heating.later) else 0.0
-    cooling = max(stop - heating.end - gap, 0.0)
-    more = 0.0 if following else math.inf
+    # A next heating that began in a gap of the log ended this cooling at an unknown moment.
+    early = following.earlier if following and following.earlier > course.longest_step and not origin.began else 0.0
+    cooling = max(stop - early - heating.end - gap, 0.0)
+    more = early if following else math.inf
     hot_outside = (heating.later if heating.cut else 0.0) + (heating.earlier if heating.earlier > ends[2] else 0.0)
     times = {
         "heating": (heating.duration, heating.earlier + heating.later + unseen, conditions.heating_h),
         "hold": (hold.duration, hold.possible - hold.duration + hot_outside, conditions.hold_h),
         "cooling": (cooling, heating.sooner + gap + more, conditions.cooling_h),
-        "cycle": (stop - heating.start, heating.earlier + more, conditions.cycle_h),
+        "cycle": (stop - early - heating.start, heating.earlier + more, conditions.cycle_h),
     }
     findings = {"unbroken": _unbroken(readings, heating, heated, origin)}
     findings |= {key: _long_enough(key, *each) for key, each in times.items() if each[2]}
-    cooled, room, finding = _cooled(readings, heating, stop, conditions, following is None)
+    cooled, room, finding = _cooled(readings, heating, stop - early, conditions, more > 0)
     findings |= {"cooled": finding} if math.isfinite(conditions.cooled_to(0.0)) else {}
     cooling_rows = time[readings.between(heating.end + gap, stop)]
     hidden = float(np.diff(cooling_rows, append=stop).max(initial=0.0))
@@ -174,7 +176,7 @@ def _unbroken(readings: Readings, heating: Heating, heated: slice, origin: Origi
         return False, _GIVEN_UP
     if readings.test_current is not None:
         time = readings.time[heated]
-        dead = stretches(readings.test_current[heated] < 0.1 * readings.current[heated].max())
+        dead = stretches(readings.test_current[heated] < 0.1 * np.percentile(readings.current[heated], 95))
         longest = max((time[rows.stop - 1] - time[rows.start] for rows in dead), default=0.0)
         if longest > SHORT_BREAK:
             words = msg("The test loop had no current for {minutes:.0f} min.", minutes=longest / 60)
@@ -183,7 +185,7 @@ def _unbroken(readings: Readings, heating: Heating, heated: slice, origin: Origi
 
 
 def _cooled(
-    readings: Readings, heating: Heating, stop: Second, conditions: CycleConditions, is_last: bool
+    readings: Readings, heating: Heating, stop: Second, conditions: CycleConditions, goes_on: bool
 ) -> tuple[Celsius, Celsius, Finding]:
     """The conductor and the room at the end of the cooling, and whether that is cool enough."""
     rows = readings.between(heating.end + 1, stop)
@@ -201,7 +203,7 @@ def _cooled(
     # Cooling only slows down, so its last pace bounds what came after the last reading.
     before = max(int(np.searchsorted(time, time[-1] - _COOLED_WINDOW)) - 1, 0)
     pace = (conductor[before] - conductor[-1]) / (time[-1] - time[before]) if len(time) > 1 else _ANY_PACE
-    if is_last or coolest - max(pace, 0.0) * (stop - time[-1]) <= most:
+    if goes_on or coolest - max(pace, 0.0) * (stop - time[-1]) <= most:
         words = msg("The conductor's last reading, {conductor:.1f} °C, does not show that it cooled to {limit:.1f} °C.")
         if math.isnan(air) and most > least:
             words = msg("The conductor cooled to {conductor:.1f} °C, but the room was not logged.")

@@ -7,13 +7,14 @@ from typing import Self
 
 import numpy as np
 
-from cable.units import Array, Second
-from cable.words import Text
+from cable.units import Array, Mask, Second
+from cable.words import Text, msg
 from inversion.agreement import agreed_mean, left_out
 from inversion.series import held
 
 CURRENT, TEST_CURRENT, VOLTAGE, TEST_SURFACE = "current_a", "test_current_a", "voltage_kv", "test_surface"
 PLACES = ("conductor", "surface", "ambient", TEST_SURFACE)
+_LONGEST_BLANK: Second = 600.0
 
 
 def place_in(column: str) -> str:
@@ -38,6 +39,12 @@ class Readings:
     @classmethod
     def of(cls, time: Array, columns: Mapping[str, Array], notes: Sequence[Text] = ()) -> Self:
         """From columns named as in a log: `current_a`, `conductor_1`, `test_surface_2` and so on."""
+        if (blank := _long_blanks(time, columns[CURRENT])).any():
+            time, columns = time[~blank], {name: values[~blank] for name, values in columns.items()}
+            note = msg(
+                "{count} rows have no reading of the current, and count as a gap in the log.", count=int(blank.sum())
+            )
+            notes = [*notes, note]
         names = {place: [name for name in columns if place_in(name) == place] for place in PLACES}
         means, strays = {}, []
         for place in PLACES:
@@ -66,6 +73,17 @@ class Readings:
     def between(self, start: Second, end: Second) -> slice:
         """The rows from the one moment to the other, both included."""
         return slice(int(np.searchsorted(self.time, start)), int(np.searchsorted(self.time, end, side="right")))
+
+
+def _long_blanks(time: Array, current: Array) -> Mask:
+    """The rows for which the last reading of the current is too old to stand. A meter may be read seldom."""
+    blank = ~np.isfinite(current)
+    read = time[~blank]
+    if not blank.any() or len(read) < 2:
+        return np.zeros_like(blank)
+    apart = np.diff(read, prepend=time[0], append=time[-1])
+    blank[blank] = apart[np.searchsorted(read, time[blank])] > max(3 * np.median(apart[1:-1]), _LONGEST_BLANK)
+    return blank
 
 
 def _if_read(values: Array | None) -> Array | None:

@@ -146,3 +146,26 @@ def test_a_log_without_current_or_a_heat_runs_programme_is_refused():
         judged(columns | {"current_a": columns["current_a"] / 1000})
     with pytest.raises(InputError, match="not a programme of heating cycles"):
         judged(columns, "standard")
+
+
+@pytest.mark.parametrize(("cooling", "gap", "valid"), [(12, (19.5, 25), None), (18, (25, 29), True)])
+def test_a_cooling_counts_only_up_to_a_gap_in_which_the_next_heating_began(cooling, gap, valid):
+    found = judged(without_rows(columns_of(cycle(cooling=cooling), cycle(heating=13)), *gap)).cycles[0]
+    assert (found.valid, found.cooling_h) == (valid, pytest.approx(gap[0] - 8.5, abs=0.02))
+
+
+def test_a_current_that_is_not_read_does_not_lengthen_a_heating_but_may_be_read_seldom():
+    columns = columns_of(cycle(heating=7.5, cooling=18), GOOD)
+    columns["current_a"][7 * 60 : 9 * 60] = np.nan
+    assert verdicts(judged(columns)) == [None, True]
+    columns = columns_of(GOOD, GOOD)
+    columns["current_a"][np.arange(len(columns["time_s"])) % 30 > 0] = np.nan
+    assert verdicts(judged(columns)) == [True, True]
+
+
+def test_a_weak_test_loop_is_a_doubt_and_a_wild_reading_does_not_make_it_dead():
+    columns = columns_of(GOOD, GOOD)
+    columns["test_current_a"] = columns["current_a"] * np.where(columns["time_s"] < 24 * 3600, 1.0, 0.8)
+    assert any("current differs" in each.en and "Cycles: 2." in each.en for each in judged(columns).doubts)
+    columns["current_a"][100] = 90_000
+    assert verdicts(judged(columns)) == [True, True]
