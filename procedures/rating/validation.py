@@ -14,7 +14,7 @@ from cable.units import Ampere, Array, Celsius, Kelvin, Second
 from cable.words import Language, Text, msg
 from inversion.agreement import agreed_mean, left_out
 from inversion.log import Log
-from inversion.series import filled, held, rms_of
+from inversion.series import filled, held, rms_of, stretches
 from procedures.display.figures import COLOURS, drawing
 from procedures.display.summary import NOT_USABLE, Summary, Table, quantity
 from procedures.rating import notes
@@ -34,6 +34,7 @@ _JUMP = 0.03  # of the largest current: a change that gets a step of its own
 _AT_REST: Kelvin = 1.0
 _UNEVEN: Kelvin = 5.0
 _LONG_GAP: Second = 900.0
+_LONG_MISS: Second = 600.0  # longer than any sensor lags behind a switch
 # What the other log adds to the model's uncertainty, at 95 %: its sensors' offsets, and as a share of the drop to the
 # surface, its current meter and the seat of its sensors.
 _OFFSET: Kelvin = 0.3
@@ -78,12 +79,16 @@ class Validation:
     @property
     def agrees(self) -> bool | None:
         """Whether the refined prediction holds the measured temperature within its uncertainty."""
-        return _agrees(self.refined, self.u95)
+        return _agrees(self.time, self.refined, self.u95)
 
 
-def _agrees(refined: Prediction | None, u95: Array) -> bool | None:
+def _agrees(time: Array, refined: Prediction | None, u95: Array) -> bool | None:
+    """An overload may be a small share of a log's rows, so a wide miss that lasts counts whatever its share."""
     if refined is None:
         return None
+    wide = stretches(np.abs(refined.error) > 2 * u95)
+    if any(time[rows.stop - 1] - time[rows.start] > _LONG_MISS for rows in wide):
+        return False
     return bool(np.sum(np.abs(refined.error) > u95) <= 0.05 * np.isfinite(refined.error).sum())
 
 
@@ -131,7 +136,7 @@ def validate(results: Results, log: Log, *, energised: bool = False) -> Validati
     if standard is None or refined is None:
         remarks.append(notes.why_not_determined(results, duty))
     remarks += [*_about_ends(log, measured), *_about_gaps(time[np.isfinite(skin)])]
-    remarks = [*_verdicts(results, standard, refined, u95), *remarks]
+    remarks = [*_verdicts(results, standard, refined, _agrees(time, refined, u95)), *remarks]
     return Validation(time, current, surface, measured, standard, refined, u95, remarks)
 
 
@@ -155,9 +160,11 @@ def _preload(cable: MeasuredCable, duty: Duty, sheath_factor: float, conductor: 
     return float(EndlessCable([cable.model], until, sheath_factor).ampacity()[0])
 
 
-def _verdicts(results: Results, standard: Prediction | None, refined: Prediction | None, u95: Array) -> list[Text]:
+def _verdicts(
+    results: Results, standard: Prediction | None, refined: Prediction | None, agrees: bool | None
+) -> list[Text]:
     said = [] if results.usable else [NOT_USABLE]
-    if refined and not _agrees(refined, u95):
+    if refined and not agrees:
         missed = msg(
             "The refined prediction misses the measured conductor by more than its uncertainty, and by up to "
             "{error:.1f} K. Check that the log is of the same cable, and check its current and its sensors.",

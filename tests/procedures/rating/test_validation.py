@@ -35,6 +35,15 @@ def test_the_conductors_readings_do_not_steer_the_prediction(overload):
     assert found.agrees is False
 
 
+def test_a_long_rest_does_not_hide_a_missed_overload(overload):
+    rest = np.arange(0, 24 * 3600, 30.0)
+    sensors = {name: np.append(np.full(len(rest), 20.0), row) for name, row in overload.sensors.items()}
+    time, current = np.append(rest, 24 * 3600 + overload.time), np.append(0 * rest, 0.85 * overload.current)
+    found = validate(usual_results(), Log(time, current, sensors))
+    assert found.refined.max_error > 10
+    assert found.agrees is False
+
+
 def test_the_standards_prediction_is_its_first_order_cooling():
     results = read_results(RESULTS_1)
     constant = results.standard.equivalent_t_k_m_per_w * results.standard.equivalent_c_j_per_k_m
