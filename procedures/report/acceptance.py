@@ -6,7 +6,7 @@ from typing import Literal
 from cable.places import LAYER_NAMES, Layer
 from cable.words import Text, fill, joined, msg, sentences
 from procedures.rating.standard_uncertainty import standard_figure
-from procedures.report import ratings, terms
+from procedures.report import ratings, standard_alone, terms
 from procedures.report.blocks import (
     Cell,
     Chapter,
@@ -143,6 +143,7 @@ def acceptance_chapter(results: Results, judged: list[Judged], rule: DecisionRul
     ]
     unrounded = msg("Each decision is made before rounding.")
     lines: list[Words] = [sentences(_RULE_NAMES[rule], _RULES[rule], unrounded)]
+    lines += [standard_alone.U95_NOTE] if any(each.method == terms.STANDARD for each in judged) else []
     lines += [] if results.usable else [_NOT_USABLE]
     lines += [] if results.compliance.passed else [msg("The test did not meet the standard's conditions.")]
     sheet = msg("Acceptance")

@@ -3,7 +3,7 @@ import pytest
 from cable.errors import InputError
 from cable.settings import parse_settings
 from procedures.report import ReportDetails
-from procedures.report.acceptance import decide, judge, summary
+from procedures.report.acceptance import acceptance_chapter, decide, judge, summary
 from procedures.report.details import Limit
 from procedures.results.schema import Figure
 
@@ -35,6 +35,7 @@ def test_the_figure_judged_is_the_one_that_the_report_stands_on(made_up):
     assert [each.decision for each in judge(made_up().results, details)] == ["pass"]
     alone = judge(made_up().results, details.model_copy(update={"methods": "standard"}))
     assert "Insulation resistivity (FAIL)" in str(summary(alone, "simple").lines[0])
+    assert "errors of the method" in str(acceptance_chapter(made_up().results, alone, "guarded").blocks[0].lines[1])
     assert [each.decision for each in judge(made_up(usable=False).results, details)] == ["not judged"]
 
 
