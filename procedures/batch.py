@@ -9,13 +9,15 @@ from itertools import pairwise
 from pathlib import Path
 
 from cable.errors import InputError
+from cable.sample import Sample
 from cable.words import Language, msg
 from procedures.analysis.analyse_log import Analysis, analyse_import
 from procedures.analysis.settings import AnalysisSettings
 from procedures.files import read_sample
-from procedures.history.entries import Author
+from procedures.history.changes import stated_in
+from procedures.history.entries import Author, file_sha256, read_history
 from procedures.history.origin import LogFiles, Origin
-from procedures.logs import ReadOptions, Table, read_map, read_table
+from procedures.logs import ImportedLog, ReadOptions, Table, read_map, read_table
 from procedures.logs.channels.by_name import current_columns
 from procedures.publish import REPORT_NAME, details_in, fresh_folder, publish, require_unused
 from procedures.report import ReportDetails
@@ -128,6 +130,11 @@ def _analysis(job: Job) -> tuple[Analysis, Origin]:
                 msg("Leave them out, or analyse the log that `heatrun export` writes"),
                 first,
             )
+        if not is_run(first) and (latest := read_history(first).latest) and latest.inputs.reading:
+            sample = read_sample(job.sample) if job.sample else stated_in(latest.inputs)[0]
+            _require_unchanged(first, latest.inputs.reading.raw_files)
+            log = LogFiles.kept_in(first, latest.inputs.reading)
+            return _of_log(job, log, log.read(), sample, latest.inputs.simulated)
         return analysed_record(first, read_sample(job.sample) if job.sample else None, job.settings)
     beside = first.with_suffix(".toml")
     if job.sample is None and first.exists() and not beside.is_file():
@@ -138,9 +145,27 @@ def _analysis(job: Job) -> tuple[Analysis, Origin]:
         )
     log = LogFiles(job.paths, read_map(job.channels) if job.channels else None, job.current, job.options)
     imported = log.read()
-    simulated = job.simulated or (is_run(first.parent) and status(first.parent).simulated)
-    analysis = analyse_import(imported, read_sample(job.sample or beside), simulated=simulated, settings=job.settings)
+    simulated = (is_run(first.parent) and status(first.parent).simulated) or _was_simulated(job)
+    return _of_log(job, log, imported, read_sample(job.sample or beside), simulated)
+
+
+def _of_log(job: Job, log: LogFiles, imported: ImportedLog, sample: Sample, simulated: bool) -> tuple[Analysis, Origin]:
+    analysis = analyse_import(imported, sample, simulated=job.simulated or simulated, settings=job.settings)
     return analysis, Origin(job.settings, log)
+
+
+def _require_unchanged(folder: Path, raw: Sequence[str]) -> None:
+    kept = {name: digest for entry in read_history(folder).entries for name, digest in entry.files.items()}
+    for name in raw:
+        if file_sha256(folder / name) not in (None, kept.get(name)):
+            raise InputError(msg("{name} was changed", name=name), msg("Restore the folder from a backup"), folder)
+
+
+def _was_simulated(job: Job) -> bool:
+    """A correction that forgets --simulated must not turn the same file into a measurement."""
+    entries = read_history(job.out).entries if job.out else ()
+    marked = {digest for entry in entries if entry.inputs.simulated for digest in entry.files.values()}
+    return bool(marked) and any(file_sha256(path) in marked for path in job.paths)
 
 
 def _outcome(job: Job) -> Results | InputError:

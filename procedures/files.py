@@ -16,6 +16,8 @@ from cable.settings import Model, SettingsFile, parse_settings
 from cable.words import msg
 
 SETTINGS_LIMIT = 2**20
+ISSUE_NAME = "issue.json"
+"""A folder that has this file holds an issued report."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -184,6 +186,9 @@ def write_file(path: Path, content: bytes | str | Iterable[bytes], *, replace: b
     """Write a file whole or not at all. One that exists is kept unless `replace` is set."""
     if path.exists() and not replace:
         raise InputError(msg("exists already"), msg("Choose another name"), path)
+    if path.exists() and path.with_name(ISSUE_NAME).exists():
+        problem = msg("holds an issued report, which is never overwritten")
+        raise InputError(problem, msg("Choose another place"), path.parent)
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -8,10 +8,9 @@ from pathlib import Path
 from cable.errors import InputError
 from cable.words import Language, msg
 from procedures.analysis.analyse_log import Analysis
-from procedures.files import write_file
+from procedures.files import ISSUE_NAME, write_file
 from procedures.history.changes import described, differences, of_the_figures, worded
 from procedures.history.entries import (
-    ISSUE_NAME,
     Author,
     Entry,
     History,

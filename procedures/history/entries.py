@@ -21,7 +21,7 @@ from procedures.files import read_bytes, write_file
 
 FORMAT_VERSION = 1
 HISTORY_NAME = "history.jsonl"
-ISSUED_FOLDER, ISSUE_NAME = "issued", "issue.json"
+ISSUED_FOLDER = "issued"
 _SIZE_LIMIT = 64 * 2**20
 
 

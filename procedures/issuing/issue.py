@@ -16,10 +16,9 @@ from cable.places import LAYER_NAMES
 from cable.words import Language, Text, msg
 from procedures.analysis.analyse_log import Analysis
 from procedures.cycles.results import CYCLES_NAME
-from procedures.files import write_file
+from procedures.files import ISSUE_NAME, write_file
 from procedures.history.changes import described, differences, of_the_figures, worded
 from procedures.history.entries import (
-    ISSUE_NAME,
     ISSUED_FOLDER,
     Author,
     Entry,
@@ -96,7 +95,8 @@ def _require_issuable(folder: Path, history: History, results: Results, author: 
     if author.reason.strip():
         return
     if not results.usable:
-        problem = msg("the results are not usable: {doubt}", doubt=next((each.text for each in results.doubts), ""))
+        blocking = (each.text for each in results.doubts if each.blocking)
+        problem = msg("the results are not usable: {doubt}", doubt=next(blocking, ""))
         raise InputError(problem, msg("To issue them all the same, say why with --reason"), folder)
     if history.issues:
         problem = msg("was issued already: {report}", report=Revision.of(history.issues[-1], folder).title)

@@ -12,9 +12,9 @@ from pathlib import Path
 from cable.errors import InputError
 from cable.words import Text, msg
 from procedures.cycles.results import CYCLES_NAME
+from procedures.files import ISSUE_NAME
 from procedures.history.entries import (
     HISTORY_NAME,
-    ISSUE_NAME,
     ISSUED_FOLDER,
     Entry,
     History,

@@ -92,3 +92,11 @@ def test_a_failed_write_leaves_nothing_behind(tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         write_file(tmp_path / "taken", "text", replace=True)
     assert list(tmp_path.iterdir()) == [tmp_path / "taken"]
+
+
+def test_no_command_replaces_a_file_of_an_issued_report(tmp_path):
+    write_file(tmp_path / "issue.json", "{}")
+    write_file(tmp_path / "report.pdf", "issued")
+    with pytest.raises(InputError, match="never overwritten"):
+        write_file(tmp_path / "report.pdf", "a figure", replace=True)
+    assert (tmp_path / "report.pdf").read_text(encoding="utf-8") == "issued"

@@ -208,6 +208,18 @@ def test_a_log_is_kept_raw_and_cannot_take_another_run_s_number(analysed, run, h
     assert altered(heatrun, folder) == "raw/log.csv was changed"
 
 
+def test_a_simulated_log_stays_marked_and_its_folder_can_be_corrected(analysed, run, heatrun, tmp_path):
+    analysed("--simulated")
+    assert analysed("--replace").json["source"]["simulated"]
+    (tmp_path / "log.csv").unlink()
+    again = heatrun("analyse", run.parent / "log", "--settings", tmp_path / "settings.toml", "--replace", "--json")
+    assert again.json["source"]["simulated"]
+    assert verify(run.parent / "log").intact
+    with (run.parent / "log" / "raw" / "log.csv").open("ab") as file:
+        file.write(b"\n")
+    assert "raw/log.csv was changed" in heatrun("analyse", run.parent / "log", "--replace").err
+
+
 def test_results_that_are_not_usable_are_issued_only_with_a_reason(analysed, run, heatrun):
     assert not analysed("--current-scale", 1.3).json["usable"]
     asked = "issue", run.parent / "log", "--number", "HR-9", "--by", "Li"
