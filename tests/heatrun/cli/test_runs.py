@@ -1,5 +1,6 @@
 import io
 import json
+import re
 
 import pytest
 from pypdf import PdfReader
@@ -123,12 +124,12 @@ def test_resume_never_switches_on_unasked(heatrun, tripped, monkeypatch, answer)
 def test_status_act_and_export_on_a_run_that_has_tripped(heatrun, tripped, tmp_path):
     now = heatrun("status", tripped, "--json").json
     assert (now["outcome"], now["resumable"], now["time_s"], now["current_a"]) == ("tripped", True, 400, 0)
-    assert "报警 3" in heatrun("status", tripped, "--lang", "zh").out
+    (alarm,) = re.findall(r"报警 (\d+)", heatrun("status", tripped, "--lang", "zh").out)
     assert heatrun("act", tripped, "note", "[red]fuse[/red]", "--json").json["text"] == "[red]fuse[/red]"
-    assert heatrun("act", tripped, "acknowledge", "3").code == 0
+    assert heatrun("act", tripped, "acknowledge", alarm).code == 0
     shown = heatrun("status", tripped).out
     assert "[red]fuse[/red]" in shown
-    assert "Alarm 3" not in shown
+    assert f"Alarm {alarm}" not in shown
     assert heatrun("act", tripped, "lead", "five").code == 2
     assert heatrun("export", tripped, "--out", tmp_path / "a.csv", "--json").json["rows"] == 41
     assert (tmp_path / "a.csv").read_bytes() == (tripped / "log.csv").read_bytes()

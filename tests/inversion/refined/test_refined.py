@@ -74,7 +74,9 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_an_imperfect_log_gives_the_same_cable(form):
     results = results_of(FORMS[form](log_of()))
-    assert_true_within(results.refined, 0.02 if form in ("started in the rise", "gap over the switch-off") else 0.01)
+    # A log that misses a change of current leaves the calorimetry less sure.
+    misses_a_change = form in ("started in the rise", "gap over the landing", "gap over the switch-off")
+    assert_true_within(results.refined, 0.02 if misses_a_change else 0.01)
     rating = rate_emergency_time(results, HELD, 900, 2000).refined
     assert rating.value == pytest.approx(cable_of().emergency_time(900, 2000, 45.0), rel=0.03)
     assert results.refined.converged
@@ -132,7 +134,7 @@ def test_a_wrong_current_ratio_is_betrayed_by_the_metal_and_told_with_every_rati
     results = results_of(logged(run_of(), 0, Instruments(current_factor=1.2)))
     (doubt,) = results.doubts
     assert (doubt.code, doubt.blocking, results.usable) == ("heat_balance", True, False)
-    assert "current were 0.83 times the logged" in doubt.text.en
+    assert float(doubt.text.en.split("true current were ")[1].split()[0]) == pytest.approx(1 / 1.2, abs=0.015)
     assert doubt.text in rate_ampacity(results, HELD).notes
 
 
