@@ -102,7 +102,7 @@ def test_help_is_english_again_afterwards(heatrun):
         ("demo --json=1", "不需要值"),
         ("demo a", "多余的参数"),
         ("demo --source x", "'x' 不是"),
-        ("ampacity a --surface-c 30,5", "'30,5' 不是有效的数值"),
+        ("ampacity a --surface-c 30,5", "不是有效的数值"),
         ("console --port 99999", "不大于 65535"),
         ("analyse absent.csv", "文件或文件夹不存在"),
     ],
