@@ -1,6 +1,7 @@
-"""How closely the loops hold the plant's true temperatures: `python -m benchmarks.control_figures`.
+"""How closely the loops hold the plant's true temperatures: `python -m benchmarks.control_figures [N]`.
 
 Every test has the default settings and the whole 4 h hold. Its true materials and room are drawn at random.
+With N, only every Nth test is run; all of them take over 10 CPU minutes.
 """
 
 import multiprocessing
@@ -46,7 +47,7 @@ def figures(case: tuple[str, Sample, Simulation]) -> tuple[float, float, float, 
 
 
 def main() -> None:
-    start, tests = time.monotonic(), cases()
+    start, tests = time.monotonic(), cases()[:: int(sys.argv[1]) if sys.argv[1:] else 1]
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         results = list(pool.map(figures, tests))
     print(f"{'The worst of':48}Tests  Overshoot, K  Hold, K  Ends, K  Current, A")
