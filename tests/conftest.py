@@ -1,5 +1,6 @@
 import json
 import os
+import socket
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,15 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+if sys.platform == "win32":
+    # Wine names keep-alive options that it then refuses, and python-snap7 sets every one that has a name.
+    for option in ("TCP_KEEPIDLE", "TCP_KEEPINTVL", "TCP_KEEPCNT"):
+        with socket.socket() as probe:
+            try:
+                probe.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), 3)
+            except (OSError, AttributeError):
+                vars(socket).pop(option, None)
 
 ROOT = Path(__file__).parent.parent
 
